@@ -1,0 +1,20 @@
+/** The value at fraction `q` of the sorted samples, interpolated. */
+function quantile(samples, q) {
+  if (samples.length === 0) throw new RangeError('There are no samples to summarise.');
+  const sorted = samples.toSorted((a, b) => a - b);
+  const position = (sorted.length - 1) * q;
+  const below = sorted[Math.floor(position)];
+  return below + (sorted[Math.ceil(position)] - below) * (position % 1);
+}
+
+export const median = (samples) => quantile(samples, 0.5);
+
+/** The median of the samples, with their range as the spread. */
+export function summarise(samples) {
+  return { median: median(samples), low: Math.min(...samples), high: Math.max(...samples) };
+}
+
+/** Divides round by round, so that a slow minute on the machine weighs on both sides alike. */
+export function ratio(samples, baseline) {
+  return summarise(samples.map((sample, round) => sample / baseline[round]));
+}
