@@ -1,0 +1,50 @@
+import { builtInScope } from '../scenarios/graphs.js';
+import { asyncProvider, construct, isSingleton, lines } from '../scenarios/source.js';
+
+/** The least that a scope can be. It knows that a request has one resource, so it keeps no list. */
+export const requestScope = `
+class RequestScope {
+  #resource;
+  own(resource) {
+    return (this.#resource = resource);
+  }
+  async close() {
+    await this.#resource?.dispose();
+  }
+}`;
+
+const instance = (need) => (need.lifetime === 'transient' ? construct(need, instance) : need.name);
+
+function declare(provider) {
+  const built = `${provider.async ? 'await ' : ''}${construct(provider, instance)}`;
+  return `const ${provider.name} = ${provider.disposable ? `scope.own(${built})` : built};`;
+}
+
+function wiring(entry) {
+  const scoped = builtInScope(entry).filter((provider) => provider.lifetime === 'scoped');
+  const async = scoped.some((provider) => provider.async);
+  return `${async ? 'async ' : ''}function wire${entry.type}(scope, request) {
+${lines(scoped, (provider) => `  ${declare(provider)}`)}
+  return ${instance(entry)};
+}`;
+}
+
+export const handWired = {
+  name: 'hand-wired',
+  imports: '',
+  register({ providers, entries, others }) {
+    const wired = [...(entries.every(isSingleton) ? [] : entries), ...others];
+    return `${requestScope}\n${lines(providers.filter(isSingleton), declare)}\n${lines(wired, wiring)}`;
+  },
+  // Code that wants a singleton and no scope just holds it.
+  key: (provider, graph) =>
+    isSingleton(provider) && !graph.inScope ? provider.name : `wire${provider.type}`,
+  get: (graph) => (graph.entries.every(isSingleton) ? 'key' : 'key()'),
+  request: (graph) => `
+    const scope = new RequestScope();
+    try {
+      results[slot] = ${asyncProvider(graph) ? 'await ' : ''}key(scope, request);
+    } finally {
+      await scope.close();
+    }`,
+};

@@ -1,0 +1,48 @@
+import { summarise } from '../support/statistics.js';
+import { formatNumber } from '../support/table.js';
+
+const [WIDTH, LEFT, LONGEST, TOP, ROW] = [760, 210, 400, 80, 30];
+const labels = { 'scopewire-closures': 'scopewire, compile: false' };
+
+// The chart brings its own background, since a page's theme need not be the system's.
+const style = `
+    svg { --paper: #fff; --edge: #d1d9e0; --ink: #1f2328; --soft: #59636e; --bar: #afb8c1; --own: #0969da }
+    @media (prefers-color-scheme: dark) {
+      svg { --paper: #0d1117; --edge: #3d444d; --ink: #f0f6fc; --soft: #9198a1; --bar: #57606a; --own: #4493f8 }
+    }
+    text { font: 14px system-ui, sans-serif; fill: var(--ink) }
+    .title { font-size: 17px; font-weight: 600 }
+    .soft { font-size: 13px; fill: var(--soft) }
+    .paper { fill: var(--paper); stroke: var(--edge) }
+    g rect { fill: var(--bar) }
+    g path { stroke: var(--ink) }
+    .own rect { fill: var(--own) }
+    .own text { font-weight: 600 }`;
+
+/** Bars of requests per second, from a Map of contender to samples in nanoseconds. */
+export function chart(samples) {
+  const bars = [...samples]
+    .map(([name, times]) => ({ name, ...summarise(times.map((time) => 1000 / time)) }))
+    .toSorted((a, b) => b.median - a.median);
+  const scale = LONGEST / Math.max(...bars.map((bar) => bar.high));
+  const length = (rate) => Math.round(rate * scale * 10) / 10;
+  const height = TOP + bars.length * ROW + 14;
+  const rows = bars.map(
+    ({ name, median, low, high }, index) => `
+  <g transform="translate(${LEFT} ${TOP + index * ROW})"${name.startsWith('scopewire') ? ' class="own"' : ''}>
+    <text x="-10" y="15" text-anchor="end">${labels[name] ?? name}</text>
+    <rect width="${length(median)}" height="20" rx="2" />
+    <path d="M${length(low)} 10H${length(high)}" />
+    <text x="${length(high)}" dx="8" y="15">${formatNumber(median)} million</text>
+  </g>`,
+  );
+  return `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img">
+  <title>Request scopes per second in a big application</title>
+  <style>${style}
+  </style>
+  <rect class="paper" x="0.5" y="0.5" width="${WIDTH - 1}" height="${height - 1}" rx="8" />
+  <text class="title" x="24" y="34">Request scopes per second in a big application</text>
+  <text class="soft" x="24" y="56">Open, build a controller, close. Longer is better. Bars are medians; lines span the rounds.</text>${rows.join('')}
+</svg>
+`;
+}

@@ -1,0 +1,26 @@
+import { nanosecondsPerOperation } from '../support/timing.js';
+import { loadProgram } from './program.js';
+import { VerifiedProgram } from './verify.js';
+
+/** Nanoseconds for one operation once the program is hot. */
+export async function measureWarm(graph, contender, options) {
+  const program = new VerifiedProgram(graph, await loadProgram(graph, contender, options));
+  await program.verify();
+  const { check, seconds } = options;
+  const step = graph.entries.length;
+  // A check also runs long enough to reach code that is only generated for hot keys.
+  const time = await nanosecondsPerOperation((count) => program.run(count), {
+    step,
+    seconds,
+    warmupSeconds: check ? 0.05 : 0.25 + step * 0.01,
+  });
+  await program.verify();
+  return time;
+}
+
+/** Milliseconds from the first registration until every key has been resolved once. */
+export async function measureCold(graph, contender, options) {
+  const program = await loadProgram(graph, contender, options);
+  await new VerifiedProgram(graph, program).verify();
+  return program.startup;
+}
