@@ -1,0 +1,46 @@
+/**
+ * What the transform writes into users' builds. Every later release must read it, so add to it only
+ * under a new version number. docs/type-transform.md describes it.
+ */
+export const FORMAT_VERSION = 1;
+
+/** The static method that returns a class's `Metadata`. */
+export const METADATA_METHOD = 'scopewire.types';
+/** `globalThis[Symbol.for(…)]`: a Map from a type's id to a function that returns its class or token. */
+export const DECLARED_TYPES = 'scopewire.declared';
+/** `globalThis[Symbol.for(…)]`: a WeakMap from a factory to a function that returns its `Metadata`. */
+export const FACTORIES = 'scopewire.factories';
+
+export interface Versioned {
+  readonly scopewire: number;
+}
+
+export interface Metadata extends Versioned {
+  readonly parameters?: readonly Descriptor[];
+  /** The type arguments given to the base class. */
+  readonly base?: readonly Descriptor[];
+}
+
+/** The argument that the transform gives to `keyOf` and to `Dependency`. */
+export interface WrittenType extends Versioned {
+  readonly type: Descriptor;
+}
+
+/** Ways to a type's class other than its id. */
+export interface Access {
+  /** Reads the class from where the type was named. */
+  readonly get?: () => unknown;
+  /** Imports the module that has it, under `path`. */
+  readonly load?: () => Promise<unknown>;
+  readonly path?: readonly string[];
+}
+
+export type Descriptor =
+  | readonly ['type', id: string, access?: Access]
+  | readonly ['key', key: unknown]
+  | readonly ['generic', open: Descriptor, ...args: Descriptor[]]
+  | readonly ['named', of: Descriptor, name: string]
+  | readonly ['all' | 'optional' | 'lazy' | 'itself', of: Descriptor]
+  | readonly ['argument' | 'instance', index: number]
+  | readonly ['scope' | 'default']
+  | readonly ['problem', type: string, message: string];
