@@ -1,0 +1,61 @@
+import type { DependencyError } from './dependency-error.js';
+import { errorOf, plainStop } from './failure.js';
+
+/** For a call that can never be right. `subject` names the key that it was about. */
+export function invalidArgument(summary: string, hint: string, subject?: string): DependencyError {
+  return errorOf({ code: 'INVALID_PROVIDER', summary, hint }, subject ? [plainStop(subject)] : []);
+}
+
+export function duplicateProvider(name: string): DependencyError {
+  const hint =
+    'Add { override: true } to replace it, { ifAbsent: true } to keep it, or { multi: true } to have several.';
+  return errorOf({ code: 'DUPLICATE_PROVIDER', summary: `${name} is already registered.`, hint }, [
+    plainStop(name),
+  ]);
+}
+
+export function notAScopeValue(name: string): DependencyError {
+  return invalidArgument(
+    `${name} is not a scope value, so it cannot be provided.`,
+    `Declare it first, with di.addScopeValue(${name}), and register it in no other way.`,
+    name,
+  );
+}
+
+export function providedTwice(name: string): DependencyError {
+  const summary = `This scope has already been given its ${name}.`;
+  const hint = 'Open a child scope to provide another.';
+  return errorOf({ code: 'DUPLICATE_PROVIDER', summary, hint }, [plainStop(name)]);
+}
+
+export function providedToRoot(name: string): DependencyError {
+  const summary = `${name} cannot be provided to the root, where every request would share it.`;
+  const hint = 'Provide it to a scope from di.scope(), or register it with addSingleton and useValue.';
+  return errorOf({ code: 'SCOPE_REQUIRED', summary, hint }, [plainStop(name)]);
+}
+
+export function strayMarker(name: string): DependencyError {
+  return invalidArgument(
+    `Dependency(${name}) was evaluated outside an injected call.`,
+    'It works as the default of a parameter: of a function called through resolve(fn) or run(fn), or of an ' +
+      'async method of an instance that the container built. In a direct call, pass the argument. For a ' +
+      'constructor, use `static inject` or the type transform.',
+    name,
+  );
+}
+
+export function markerWithoutKey(): DependencyError {
+  return invalidArgument(
+    'Dependency() was given no key.',
+    'Name one, as in Dependency(Mailer), or turn on the type transform: node --import scopewire/register. ' +
+      'If you did name one, it is undefined here: look for an import cycle.',
+  );
+}
+
+export function calledDirectly(name: string): DependencyError {
+  return invalidArgument(
+    `${name} was made with injected(), so it cannot be called directly.`,
+    'Call what `await scope.resolve(fn)` returns, or use di.run(fn, ...args).',
+    name,
+  );
+}

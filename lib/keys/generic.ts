@@ -1,0 +1,88 @@
+import { invalidArgument } from '../errors/usage.js';
+import { derive, hasForm } from './derived-key.js';
+import type { Key, Token, Type } from './key.js';
+
+/** What `typeArg` resolves to unless told otherwise: it fits a `Type<T>` or a `Key<T>` for every `T`. */
+export type TypeArgument = (new (...args: never[]) => never) & Token<never>;
+
+/** Lets a token stand where a constructor asks for a class, so that `T` is inferred from it. */
+type AsTypes<A> = { [I in keyof A]: A[I] extends Token<infer T> ? Type<T> & Token<T> : A[I] };
+
+/**
+ * The key of a closed generic. Equal arguments give the same key. The type follows by itself when the type
+ * arguments are the leading constructor parameters; otherwise state it: `generic(Cache<User>, User)`.
+ *
+ * @example
+ * di.addScoped(Repository);
+ * const users = await scope.resolve(generic(Repository, User)); // Repository<User>
+ */
+export function generic(
+  open: Key,
+  ...args: [Token<TypeArgument>, ...Key[]] | [Key, Token<TypeArgument>, ...Key[]]
+): Token<never>;
+export function generic<A extends [Key, ...Key[]], R>(
+  open: abstract new (...parameters: [...AsTypes<NoInfer<A>>, ...never[]]) => R,
+  ...args: A
+): Token<R>;
+export function generic<R>(open: Key<R>, ...args: [Key, ...Key[]]): Token<R>;
+export function generic(open: Key, ...args: Key[]): Token {
+  if (args.length === 0) {
+    throw invalidArgument('generic() needs at least one type argument.', 'Write generic(Repository, User).');
+  }
+  return closeGeneric(open, args);
+}
+
+export function closeGeneric(open: Key, args: readonly Key[]): Token {
+  // The name always goes outside, so that both ways to write a named generic give one key.
+  return hasForm(open, 'named')
+    ? derive('named', [closeGeneric(open.parts[0]!, args)], open.detail)
+    : derive('generic', [open, ...args]);
+}
+
+/** Splits a closed generic, named or not, into the key of its open registration and its arguments. */
+export function openGeneric(key: Key): { open: Key; args: readonly Key[] } | undefined {
+  if (hasForm(key, 'generic')) return { open: key.parts[0]!, args: key.parts.slice(1) };
+  if (!hasForm(key, 'named')) return undefined;
+  const inner = openGeneric(key.parts[0]!);
+  return inner && { open: derive('named', [inner.open], key.detail), args: inner.args };
+}
+
+/** The class or token underneath any names and type arguments. */
+export function baseOf(key: Key): Key {
+  return hasForm(key, 'generic') || hasForm(key, 'named') ? baseOf(key.parts[0]!) : key;
+}
+
+/**
+ * In the dependencies of an open generic: its type argument at this index, the key itself.
+ *
+ * @example
+ * class Repository<T> {
+ *   static inject = [typeArg(0), generic(Cache, typeArg(0))] as const;
+ *   constructor(readonly model: Type<T>, readonly cache: Cache<T>) {}
+ * }
+ */
+export function typeArg<T = TypeArgument>(index: number): Token<NoInfer<T>> {
+  if (!Number.isInteger(index) || index < 0) {
+    throw invalidArgument('typeArg() takes a whole number from 0.', 'The first type argument is typeArg(0).');
+  }
+  return derive('typeArg', [], index);
+}
+
+/**
+ * In the dependencies of an open generic: an instance of one of its type arguments.
+ *
+ * @example
+ * class Logged<T> {
+ *   static inject = [instanceOf(typeArg(0))] as const;
+ *   constructor(readonly inner: T) {}
+ * }
+ */
+export function instanceOf<T = never>(argument: Token<Key<T>>): Token<T> {
+  if (!hasForm(argument, 'typeArg')) {
+    throw invalidArgument(
+      'instanceOf() takes a typeArg(n).',
+      'Any other key resolves to an instance as it is.',
+    );
+  }
+  return derive('instanceOf', [argument]);
+}

@@ -1,0 +1,44 @@
+declare const resolvesTo: unique symbol;
+
+/**
+ * A class, abstract or not, whose instances are `T`.
+ *
+ * @example
+ * class Repository<T> {
+ *   constructor(readonly model: Type<T>) {}
+ * }
+ */
+export type Type<T = unknown> = abstract new (...args: never[]) => T;
+
+/**
+ * A key that is not a class. It comes from `token`, `generic`, `named` and the other key functions.
+ *
+ * @example
+ * const Port: Token<number> = token<number>('Port');
+ */
+export abstract class Token<T = unknown> {
+  declare readonly [resolvesTo]: T;
+  /** How errors and graphs show this key. It plays no part in matching. */
+  abstract readonly name: string;
+}
+
+/**
+ * Anything that the container can be asked for.
+ *
+ * @example
+ * const load = <T>(key: Key<T>): Promise<T> => di.resolve(key);
+ */
+export type Key<T = unknown> = Type<T> | Token<T> | string | symbol;
+
+/**
+ * What a key resolves to.
+ *
+ * @example
+ * type Port = Resolved<typeof Port>; // number
+ */
+export type Resolved<K> = K extends Token<infer T> ? T : K extends Type<infer T> ? T : unknown;
+
+export function isKey(candidate: unknown): candidate is Key {
+  const type = typeof candidate;
+  return type === 'function' || type === 'string' || type === 'symbol' || candidate instanceof Token;
+}

@@ -1,0 +1,76 @@
+import type { Key } from '../keys/key.js';
+import { bindDependency } from '../keys/substitute.js';
+import { callableOf } from './callable.js';
+import { baseClassOf, forwardsArguments, hasClassSyntax } from './classes.js';
+import { designParameters } from './design-types.js';
+import { transformedBaseArguments, transformedParameters } from './transformed/index.js';
+
+/** What a class or a factory says about its own needs. */
+export interface Blueprint {
+  /** The keys for its parameters. Not checked yet: user code wrote them. */
+  readonly parameters: readonly Key[] | undefined;
+  /** The keys come from types, so they also cover parameters that `withArgs` is meant to fill. */
+  readonly inferred: boolean;
+  /** How many arguments it needs. */
+  readonly required: number;
+  /** Fields to set, from `static injectProperties`. */
+  readonly properties: readonly (readonly [PropertyKey, Key])[];
+}
+
+type Declaring = Function & { inject?: unknown; injectProperties?: unknown };
+
+const NO_PROPERTIES: Blueprint['properties'] = [];
+const blueprints = new WeakMap<Function, Blueprint>();
+
+export function blueprintOfClass(target: Declaring): Blueprint {
+  let blueprint = blueprints.get(target);
+  if (blueprint === undefined) blueprints.set(target, (blueprint = readClass(target)));
+  return blueprint;
+}
+
+export function blueprintOfFunction(target: Function): Blueprint {
+  let blueprint = blueprints.get(target);
+  if (blueprint === undefined) {
+    const { fn, keys } = callableOf(target);
+    const parameters = keys ?? transformedParameters(fn);
+    blueprint = { parameters, inferred: keys === undefined, required: fn.length, properties: NO_PROPERTIES };
+    blueprints.set(target, blueprint);
+  }
+  return blueprint;
+}
+
+function readClass(target: Declaring): Blueprint {
+  const listed = Object.hasOwn(target, 'inject') ? (declared(target, target.inject) as Key[]) : undefined;
+  let parameters = listed ?? transformedParameters(target) ?? designParameters(target);
+  let inferred = listed === undefined;
+  let required = target.length;
+  let properties = NO_PROPERTIES;
+
+  const base = baseClassOf(target);
+  if (base !== undefined) {
+    const inherited = blueprintOfClass(base);
+    const baseArguments = transformedBaseArguments(target);
+    const bind = (key: Key): Key => (baseArguments ? bindDependency(key, baseArguments) : key);
+    properties = inherited.properties.map(([name, key]) => [name, bind(key)]);
+    if (parameters === undefined && forwardsArguments(target)) {
+      parameters = inherited.parameters?.map(bind);
+      inferred = inherited.inferred;
+      // The lengths of Error, EventEmitter and their like count parameters that are optional.
+      if (hasClassSyntax(base) && !(base.name in globalThis && Reflect.get(globalThis, base.name) === base)) {
+        required = inherited.required;
+      }
+    }
+  }
+
+  if (Object.hasOwn(target, 'injectProperties')) {
+    const own = Object(declared(target, target.injectProperties)) as Record<PropertyKey, Key>;
+    properties = [
+      ...new Map([...properties, ...Reflect.ownKeys(own).map((name) => [name, own[name]!] as const)]),
+    ];
+  }
+  return { parameters, inferred, required, properties };
+}
+
+function declared(target: Function, declaration: unknown): unknown {
+  return typeof declaration === 'function' ? declaration.call(target) : declaration;
+}

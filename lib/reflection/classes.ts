@@ -1,0 +1,42 @@
+import { flatten, isGroup, type Item, sourceOf, Tokenizer } from './tokenize.js';
+
+/** Tells a class from a function to call. One written as a `function` counts if its prototype has members. */
+export function isClass(candidate: unknown): boolean {
+  if (typeof candidate !== 'function' || candidate.prototype === undefined) return false;
+  return hasClassSyntax(candidate) || Object.getOwnPropertyNames(candidate.prototype).length > 1;
+}
+
+/** True of built-in constructors too. */
+export function hasClassSyntax(target: Function): boolean {
+  return Object.getOwnPropertyDescriptor(target, 'prototype')?.writable === false;
+}
+
+export function baseClassOf(target: Function): Function | undefined {
+  const base: unknown = Object.getPrototypeOf(target);
+  return typeof base === 'function' && base.prototype !== undefined ? base : undefined;
+}
+
+/** Whether a subclass hands its arguments straight to its base class, as it does with no constructor. */
+export function forwardsArguments(subclass: Function): boolean {
+  if (subclass.length > 0) return false;
+  const source = sourceOf(subclass);
+  if (!source.startsWith('class') || !source.includes('constructor')) return true;
+
+  const members = classBody(source);
+  for (const [index, item] of members.entries()) {
+    const [parameters, body] = [members[index + 1], members[index + 2]];
+    if (item !== 'constructor' || !isGroup(parameters, '(') || !isGroup(body, '{')) continue;
+    // Compilers write `constructor() { super(...arguments) }` for a class with fields.
+    return parameters.items[0] === '...' || flatten(body.items).join(' ').includes('super ( ... arguments');
+  }
+  return true;
+}
+
+function classBody(source: string): Item[] {
+  const tokenizer = new Tokenizer(source);
+  let members: Item[] = [];
+  for (let item = tokenizer.next(); item !== undefined; item = tokenizer.next(item)) {
+    if (isGroup(item, '{')) members = item.items;
+  }
+  return members;
+}
