@@ -10,12 +10,33 @@ const alias = Object.entries(manifest.exports).map(([subpath, built]) => ({
   replacement: fileURLToPath(new URL(built.replace('dist', 'lib').replace(/\.js$/, '.ts'), import.meta.url)),
 }));
 
+const core = [
+  'spec/{keys,reflection,registry,planning,execution,scopes,errors,management,observing}/**/*.spec.ts',
+];
+const hot = ['spec/support/always-hot.ts'];
+
 export default defineConfig({
   resolve: { alias },
   test: {
-    include: ['spec/**/*.spec.ts'],
     execArgv: ['--expose-gc'],
     testTimeout: 60_000,
     hookTimeout: 120_000,
+    // The core's specs run three times: as users run it, and hot from the first resolve on each executor.
+    projects: [
+      {
+        extends: true,
+        test: { name: 'default', include: ['spec/**/*.spec.ts'], globalSetup: ['spec/support/pack.ts'] },
+      },
+      { extends: true, test: { name: 'generated', include: core, setupFiles: hot } },
+      {
+        extends: true,
+        test: {
+          name: 'interpreted',
+          include: core,
+          setupFiles: hot,
+          execArgv: ['--disallow-code-generation-from-strings'],
+        },
+      },
+    ],
   },
 });

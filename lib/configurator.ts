@@ -1,0 +1,406 @@
+import { Container } from './container.js';
+import { closeFailed } from './errors/run-problems.js';
+import { invalidArgument } from './errors/usage.js';
+import { resolveAsync, resolveSync } from './execution/entry.js';
+import { isKey, type Key, type Resolved, type Type } from './keys/key.js';
+import { describeKind } from './keys/key-name.js';
+import { type DependencyGraph, graphOf } from './management/graph.js';
+import {
+  dependsOn,
+  listProviders,
+  providerBehind,
+  type ProviderInfo,
+  type ProviderStatus,
+  statusOf,
+} from './management/listing.js';
+import { type Override, Overrides } from './management/overrides.js';
+import { retire, singletonsOn } from './management/retire.js';
+import { start, validate } from './management/start.js';
+import { isDebugging, logEvent } from './observing/debug-log.js';
+import type { ContainerEvent } from './observing/events.js';
+import { Observers } from './observing/observers.js';
+import type { Injected } from './reflection/injected.js';
+import { checkRegistrable, misregistered } from './registry/check-options.js';
+import { type RawOptions, toForwarder, toProvider } from './registry/normalise.js';
+import type { DuplicateOptions, InjectList, LifecycleOptions, ProviderOptions } from './registry/options.js';
+import type { Lifetime } from './registry/provider.js';
+import type { Register } from './registry/register.js';
+import { type ConfiguratorOptions, toSettings } from './registry/settings.js';
+import { closedError } from './scopes/admission.js';
+import type { CloseOptions } from './scopes/closing.js';
+import type { ScopeOptions } from './scopes/open.js';
+import type { Scope } from './scopes/scope.js';
+import { Phase } from './scopes/scope-state.js';
+
+/**
+ * Registers providers, owns the singletons, and opens scopes.
+ *
+ * @example
+ * const di = new DependencyConfigurator();
+ * di.addSingleton(Pool, { useFactory: connect, dispose: (pool) => pool.end() });
+ * di.addScoped(UserService, { inject: [Pool] });
+ * await di.run((users = Dependency(UserService)) => users.rename('42', 'Ada'));
+ * await di.close();
+ */
+export class DependencyConfigurator {
+  readonly #container: Container;
+  #overrides: Overrides | undefined;
+
+  constructor(options: ConfiguratorOptions = {}) {
+    this.#container = new Container(toSettings(options));
+    if (isDebugging()) this.observe(logEvent);
+  }
+
+  /**
+   * Registers a provider with one instance for the whole container.
+   *
+   * @example
+   * di.addSingleton(Pool, { useFactory: connect, dispose: (pool) => pool.end() });
+   */
+  readonly addSingleton: Register<this> = (key, options) => this.#add('singleton', key, options);
+
+  /**
+   * Registers a provider with one instance for each scope.
+   *
+   * @example
+   * di.addScoped(Transaction, { inject: [Pool], useGenerator: begin, commit: (tx) => tx.commit() });
+   */
+  readonly addScoped: Register<this> = (key, options) => this.#add('scoped', key, options);
+
+  /**
+   * Registers a provider with a new instance for each use. Its list may stop short, for `withArgs`.
+   *
+   * @example
+   * di.addTransient(Report, { inject: [Pool] });
+   */
+  readonly addTransient: Register<this, true> = (key, options) => this.#add('transient', key, options);
+
+  /**
+   * Replaces a provider for a while. Singletons that were built on it are set aside, and built anew when asked
+   * for. The replacement keeps the lifetime, unless it is a value or has a `lifetime`.
+   *
+   * @example
+   * await using _ = di.override(Mailer, { useValue: fakeMailer });
+   */
+  readonly override: Register<Override, true, { readonly lifetime?: Lifetime }> = (key, options) =>
+    (this.#overrides ??= new Overrides(this.#container)).begin(
+      this.#whileOpen('override', key),
+      (options ?? {}) as RawOptions,
+    );
+
+  /** The name that errors and graphs show beside its providers. */
+  get name(): string | undefined {
+    return this.#container.settings.name;
+  }
+
+  /** The scope that owns the singletons. */
+  get root(): Scope {
+    return this.#container.root.scope;
+  }
+
+  /** The root's signal, which aborts when `close` times out. */
+  get signal(): AbortSignal {
+    return this.root.signal;
+  }
+
+  /** Whether it was made with `{ ambient: true }`. */
+  get ambient(): boolean {
+    return this.#container.ambient !== undefined;
+  }
+
+  /** The scope that the calling code runs in. Always `undefined` without `{ ambient: true }`. */
+  get currentScope(): Scope | undefined {
+    return this.#container.ambient?.getStore()?.scope;
+  }
+
+  /**
+   * Registers an object as the singleton of its class. It is not disposed unless `dispose` is given.
+   *
+   * @example
+   * di.addInstance(new Settings(process.env));
+   */
+  addInstance<T extends object>(
+    instance: T,
+    options?: LifecycleOptions<T> & DuplicateOptions & { readonly multi?: boolean },
+  ): this {
+    const type: unknown =
+      typeof instance === 'object' && instance !== null && Object.getPrototypeOf(instance)?.constructor;
+    if (typeof type !== 'function' || type === Object) {
+      const hint = 'Register anything else under a token: addSingleton(Key, { useValue }).';
+      throw invalidArgument(
+        `addInstance() takes an instance of a class, not ${describeKind(instance)} without one.`,
+        hint,
+      );
+    }
+    return this.#add('singleton', type as Type, { ...options, useValue: instance });
+  }
+
+  /**
+   * Makes one key forward to another registration, whose instance it shares.
+   *
+   * @example
+   * di.addSingleton(SmtpMailer).addAlias(Mailer, SmtpMailer);
+   */
+  addAlias<T>(
+    key: Key<T>,
+    target: Key<NoInfer<T>>,
+    options?: DuplicateOptions & { readonly multi?: boolean },
+  ): this {
+    if (!isKey(target))
+      throw misregistered(
+        key,
+        `its target is ${describeKind(target)}`,
+        'Give a key. An undefined one usually means an import cycle.',
+      );
+    this.#container.registry.add(
+      toForwarder(this.#container.settings, this.#whileOpen('register', key), target, options),
+    );
+    return this;
+  }
+
+  /**
+   * Declares a value that each scope is given with `scope.provide`, such as the request or the tenant.
+   *
+   * @example
+   * di.addScopeValue(Tenant);
+   */
+  addScopeValue(key: Key, options?: DuplicateOptions): this {
+    this.#container.registry.add(
+      toForwarder(this.#container.settings, this.#whileOpen('register', key), undefined, options),
+    );
+    return this;
+  }
+
+  /**
+   * A class decorator, standard or legacy, that registers its class.
+   *
+   * @example
+   * \@di.register('scoped', { inject: [Pool] })
+   * class UserService {}
+   */
+  register(
+    lifetime: Lifetime,
+    options?: Omit<ProviderOptions<never, never, InjectList>, `use${string}`>,
+  ): (target: Type, context?: ClassDecoratorContext) => void {
+    if (lifetime !== 'singleton' && lifetime !== 'scoped' && lifetime !== 'transient') {
+      throw invalidArgument(
+        'register() takes a lifetime.',
+        "Write @di.register('singleton'), 'scoped' or 'transient'.",
+      );
+    }
+    const add = (target: Type): void => void this.#add(lifetime, target, options);
+    return (target, context) => {
+      if (context === undefined) return add(target);
+      // Another decorator may yet replace the class.
+      context.addInitializer(function () {
+        add(this);
+      });
+    };
+  }
+
+  /**
+   * Takes the registrations of other configurators, later ones too. Its own win, then those included, in order.
+   * The instances are this configurator's own.
+   *
+   * @example
+   * const app = new DependencyConfigurator().include(storage, billing);
+   */
+  include(...others: DependencyConfigurator[]): this {
+    for (const other of others) {
+      if (!(other instanceof DependencyConfigurator)) {
+        const hint = 'Pass a DependencyConfigurator. An undefined one usually means an import cycle.';
+        throw invalidArgument(`Cannot include ${describeKind(other)}.`, hint);
+      }
+      this.#container.registry.include(other.#container.registry);
+    }
+    return this;
+  }
+
+  /**
+   * Adds a hook that runs once for each new instance of a key, before any consumer sees it. What the hook
+   * returns, if anything, replaces the instance. On an open generic it applies to every closed form.
+   *
+   * @example
+   * di.configure(Mailer, (mailer) => new RetryingMailer(mailer));
+   */
+  configure<K extends Key>(
+    key: K,
+    hook: (instance: Resolved<K>) => Resolved<K> | void | Promise<Resolved<K> | void>,
+  ): this {
+    checkRegistrable(key);
+    if (typeof hook !== 'function')
+      throw misregistered(
+        key,
+        `its hook is ${describeKind(hook)}`,
+        'Give a function that takes the instance.',
+      );
+    this.#container.registry.addHook({ key, fn: hook });
+    return this;
+  }
+
+  /** Resolves from the root, which has no scoped instances. See {@link Scope.resolve}. */
+  resolve<T = unknown>(key: Key<T>): Promise<T>;
+  resolve<F extends (...args: never[]) => unknown>(fn: F): Promise<Injected<F>>;
+  resolve(key: unknown): Promise<unknown> {
+    return resolveAsync(this.#container.root, key as Key);
+  }
+
+  /** Resolves from the root without waiting. See {@link Scope.resolveSync}. */
+  resolveSync<T = unknown>(key: Key<T>): T;
+  resolveSync<F extends (...args: never[]) => unknown>(fn: F): Injected<F>;
+  resolveSync(key: unknown): unknown {
+    return resolveSync(this.#container.root, key as Key);
+  }
+
+  /** Whether the key has a provider. See {@link Scope.has}. */
+  has(key: Key): boolean {
+    return this.root.has(key);
+  }
+
+  /** Opens a scope, by default of level `request`. See {@link Scope.scope}. */
+  scope(options?: ScopeOptions): Scope {
+    return this.root.scope(options);
+  }
+
+  /** Calls a function in a scope of its own, commits and closes. See {@link Scope.run}. */
+  run<A extends unknown[], R>(fn: (...args: A) => R, ...args: NoInfer<A>): Promise<Awaited<R>> {
+    return this.root.run(fn, ...args);
+  }
+
+  /** Closes every open scope, then cleans up the singletons. See {@link Scope.close}. */
+  close(options?: CloseOptions): Promise<void> {
+    return this.root.close(options);
+  }
+
+  /** Closes the container at the end of an `await using` block. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /**
+   * Checks the whole graph without building it, and throws one `INVALID_GRAPH` error with every problem.
+   *
+   * @example
+   * test('the application is wired', () => di.validate());
+   */
+  async validate(): Promise<void> {
+    await validate(this.#container);
+  }
+
+  /**
+   * Validates, then builds every singleton, at the same time where they are independent. If one fails, it
+   * cleans up the rest and throws that failure.
+   *
+   * @example
+   * await di.start();
+   * app.listen(8080);
+   */
+  start(): Promise<void> {
+    return start(this.#container);
+  }
+
+  /**
+   * Cleans up a singleton and those built on it. The next resolve builds them anew.
+   *
+   * @example
+   * await di.reset(Pool);
+   */
+  async reset(key: Key): Promise<void> {
+    const container = this.#container;
+    const target = providerBehind(container.plan, this.#whileOpen('reset', key));
+    const failures = await retire(container, singletonsOn(container, target.key));
+    if (failures.length > 0) throw closeFailed(failures, undefined);
+  }
+
+  /**
+   * An independent copy of the registrations, with singletons of its own. Registered values are shared, and
+   * stay the original's to dispose of.
+   *
+   * @example
+   * await using test = di.fork().addSingleton(Mailer, { useValue: fakeMailer, override: true });
+   */
+  fork(): DependencyConfigurator {
+    const { settings, registry } = this.#container;
+    const fork = new DependencyConfigurator(settings);
+    fork.#container.registry.copy(registry);
+    for (const provider of registry.history())
+      if (provider.kind === 'value') fork.#container.borrowedValues.add(provider);
+    return fork;
+  }
+
+  /**
+   * The registrations in effect, in order.
+   *
+   * @example
+   * di.providers({ lifetime: 'singleton', module: 'billing' });
+   */
+  providers(filter: { readonly lifetime?: Lifetime; readonly module?: string } = {}): ProviderInfo[] {
+    return listProviders(this.#container, filter);
+  }
+
+  /**
+   * Where a singleton stands: `idle`, `starting`, `ready`, `failed` with its error, or `closed`.
+   *
+   * @example
+   * const { state, error } = di.status(Pool);
+   */
+  status(key: Key): ProviderStatus {
+    return statusOf(this.#container, key);
+  }
+
+  /**
+   * Whether one key needs another, directly or not. Builds nothing.
+   *
+   * @example
+   * expect(di.dependsOn(Domain, Express)).toBe(false);
+   */
+  dependsOn(dependent: Key, dependency: Key): boolean {
+    return dependsOn(this.#container, dependent, dependency);
+  }
+
+  /**
+   * The graph as plain data, with closed generics and the injected functions seen so far. Builds nothing.
+   *
+   * @example
+   * const { nodes, edges, problems } = di.graph();
+   */
+  graph(): DependencyGraph {
+    return graphOf(this.#container);
+  }
+
+  /**
+   * Reports builds, failures, commits, cleanups and scopes as they happen, until the returned function is called.
+   *
+   * @example
+   * const stop = di.observe((event) => console.log(event.type));
+   */
+  observe(listener: (event: ContainerEvent) => void): () => void {
+    if (typeof listener !== 'function')
+      throw invalidArgument('observe() takes a function.', 'It is called with each event.');
+    const container = this.#container;
+    const own = (event: ContainerEvent): void => listener(event);
+    const { listeners } = (container.observers ??= new Observers());
+    listeners.add(own);
+    // Generated code has no calls to observers in it.
+    container.replan();
+    return () => {
+      if (!listeners.delete(own) || listeners.size > 0) return;
+      container.observers = undefined;
+      container.replan();
+    };
+  }
+
+  #add(lifetime: Lifetime, key: Key, options: unknown): this {
+    const { registry, settings } = this.#container;
+    registry.add(
+      toProvider(settings, lifetime, this.#whileOpen('register', key), options as RawOptions | undefined),
+    );
+    return this;
+  }
+
+  #whileOpen(attempt: string, key: Key): Key {
+    const { root } = this.#container;
+    if (root.phase === Phase.closed) throw closedError(root, attempt, key);
+    return key;
+  }
+}

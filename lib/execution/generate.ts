@@ -1,0 +1,223 @@
+// The executor for hot nodes: one function that does what `interpret` would, unrolled. Each class then has a
+// call site of its own, which the engine can inline. The source holds only indices into a table of values.
+import { type Node, type Resolver, Trait } from '../planning/node.js';
+import { hasMarkers } from '../planning/recipe.js';
+import type { Callable } from '../reflection/callable.js';
+import { BUILDING, Cell, Unready } from '../scopes/cell.js';
+import { adopt, Possession } from '../scopes/ownership.js';
+import type { ScopeState } from '../scopes/scope-state.js';
+import { scopeValue } from '../scopes/scope-values.js';
+import { construct, constructFromPromise, isTraced } from './construction.js';
+import { abandon, atLevel, fromCell, isPlainClass, resolveNode } from './interpret.js';
+import { injectMethodsOfResult } from './methods.js';
+import { Pending } from './pending.js';
+import { tuning } from './tuning.js';
+
+/** The nodes under construction at one point in the code, innermost first. */
+interface Trail {
+  readonly node: Node;
+  readonly outer: Trail | undefined;
+}
+
+/** An expression for an instance. */
+interface Operand {
+  readonly code: string;
+  readonly mayWait: boolean;
+}
+
+let isForbidden = false;
+let serial = 0;
+
+/** `undefined` where there is nothing to gain, or code may not be generated. */
+export function generate(node: Node, state: ScopeState): Resolver | undefined {
+  if (isForbidden || !state.container.compile || !isBuilt(node)) return undefined;
+  const writer = new Writer(state);
+  const source = writer.function(node);
+  let resolver: Resolver;
+  try {
+    // oxlint-disable-next-line typescript/no-implied-eval -- the source holds no text from outside this file
+    resolver = (new Function('table', source) as (table: unknown[]) => Resolver)(writer.table);
+  } catch (error) {
+    if (!(error instanceof EvalError)) throw error;
+    isForbidden = true;
+    return undefined;
+  }
+  if (node.level === undefined) return resolver;
+  const atOwner = (levelled: Node, owner: ScopeState): unknown => resolver(levelled, owner, undefined);
+  return (levelled, from) => atLevel(levelled, from, atOwner);
+}
+
+function isBuilt({ kind }: Node): boolean {
+  return kind === 'scoped' || kind === 'transient' || kind === 'alias' || kind === 'list';
+}
+
+function unwind(trail: Trail | undefined, state: ScopeState, thrown: unknown): unknown {
+  if (trail === undefined) return thrown;
+  const { node, outer } = trail;
+  return unwind(
+    outer,
+    state,
+    abandon(node, node.kind === 'scoped' ? state.findCell(node.slot!) : undefined, thrown),
+  );
+}
+
+class Writer {
+  readonly table: unknown[] = [];
+  readonly #indices = new Map<unknown, number>();
+  readonly #state: ScopeState;
+  readonly #lines: string[] = [];
+  readonly #trails: (Trail | undefined)[] = [];
+  /** Scoped nodes that the code may already have resolved. */
+  readonly #scoped = new Map<Node, Operand>();
+  #variables = 0;
+
+  constructor(state: ScopeState) {
+    this.#state = state;
+  }
+
+  function(root: Node): string {
+    const result = this.#build(root, undefined);
+    const variables = Array.from({ length: this.#variables }, (_, index) => `v${index}`);
+    const recover = `throw ${this.#use(unwind)}(${this.#use(this.#trails)}[at], state, thrown);`;
+    return [
+      // Equal sources would share what the engine learns about them.
+      `'use strict'; // ${serial++}`,
+      ...this.table.map((_, index) => `const t${index} = table[${index}];`),
+      'return function resolve(node, state, builtFor) {',
+      `let at = 0, ${variables.join(', ')};`,
+      'try {',
+      ...this.#lines,
+      `return ${result.code};`,
+      `} catch (thrown) { ${recover} }`,
+      '};',
+    ].join('\n');
+  }
+
+  #operand(node: Node, trail: Trail): Operand {
+    if (node.settled) return { code: this.#use(node.value), mayWait: false };
+    if (node.kind === 'scope') return { code: 'state.scope', mayWait: false };
+    const earlier = this.#scoped.get(node);
+    if (
+      earlier === undefined &&
+      isBuilt(node) &&
+      node.level === undefined &&
+      this.#variables < tuning.inlinedNodes
+    ) {
+      return this.#build(node, trail);
+    }
+
+    const code = earlier?.code ?? this.#variable();
+    const resolve = node.kind === 'scope-value' ? scopeValue : resolveNode;
+    const assignment = `${this.#at(trail)} ${code} = ${this.#use(resolve)}(${this.#use(node)}, state, builtFor);`;
+    // The branch that resolved it earlier is skipped when its consumer is cached.
+    this.#lines.push(earlier ? `if (${code} === undefined) { ${assignment} }` : assignment);
+    return { code, mayWait: (node.traits & Trait.mayWait) !== 0 };
+  }
+
+  #build(node: Node, outer: Trail | undefined): Operand {
+    const code = this.#variable();
+    const trail = { node, outer };
+    const operand = { code, mayWait: (node.traits & Trait.mayWait) !== 0 };
+    if (node.kind !== 'scoped') {
+      this.#make(node, trail, code, 'undefined');
+      return operand;
+    }
+
+    const [slot, bit, cell] = [this.#use(node.slot), node.slot!.bit, `${code}Cell`];
+    this.#lines.push(
+      `let ${cell} = (state.mask & ${bit}) === 0 ? undefined : state.findCell(${slot});`,
+      `if (${cell} === undefined) {`,
+      `${cell} = state.cells = new ${this.#use(Cell)}(${slot}, ${this.#use(BUILDING)}, state.cells);`,
+      `state.mask |= ${bit};`,
+    );
+    this.#make(node, trail, code, cell);
+    this.#lines.push(
+      `${cell}.value = ${code};`,
+      `} else if ((${code} = ${cell}.value) instanceof ${this.#use(Unready)}) {`,
+      `${this.#at(outer)} ${code} = ${this.#use(fromCell)}(${this.#use(node)}, state, undefined, ${cell});`,
+      '}',
+    );
+    this.#scoped.set(node, operand);
+    return operand;
+  }
+
+  #make(node: Node, trail: Trail, target: string, cell: string): void {
+    const operands = node.dependencies!.map((dependency) => this.#operand(dependency, trail));
+    const args = operands.map((operand) => operand.code).join(', ');
+    const context = `${this.#use(node)}, state, builtFor, ${cell}`;
+    const general = `${target} = ${this.#use(construct)}(${context}, [${args}]);`;
+    const shortcut = this.#shortcut(node, target, args, context);
+    const waits = operands
+      .filter((operand) => operand.mayWait)
+      .map(({ code }) => `${code} instanceof ${this.#use(Pending)}`);
+
+    this.#lines.push(this.#at(trail));
+    if (shortcut === undefined) this.#lines.push(general);
+    else if (waits.length === 0) this.#lines.push(shortcut);
+    else this.#lines.push(`if (${waits.join(' || ')}) ${general}`, `else { ${shortcut} }`);
+  }
+
+  /** Code that builds a node from finished arguments, if it is of a plain kind. */
+  #shortcut(node: Node, target: string, args: string, context: string): string | undefined {
+    if (node.kind === 'alias') return `${target} = ${args};`;
+    if (node.kind === 'list') return `${target} = [${args}];`;
+    if (isPlainClass(node, this.#state))
+      return `${target} = new ${this.#use(node.type)}(${args});\n${this.#adoption(node, target)}`;
+
+    const factory = this.#plainFactory(node);
+    if (factory === undefined) return undefined;
+    return [
+      `${target} = ${this.#use(factory.fn)}(${args});`,
+      `if (${target} instanceof Promise) ${target} = ${this.#use(constructFromPromise)}(${context}, ${target});`,
+      `else { ${this.#adoption(node, target)} ${this.#use(injectMethodsOfResult)}(${this.#use(node)}, ${target}, state); }`,
+    ].join('\n');
+  }
+
+  #plainFactory(node: Node): Callable | undefined {
+    const { kind, commit } = node.slot!.provider;
+    const callable = node.steps[0]?.call as Callable;
+    const isPlain =
+      kind === 'factory' &&
+      commit === undefined &&
+      node.steps.length === 1 &&
+      node.timing === 'sync' &&
+      !node.dependencies!.some((dependency) => dependency.kind === 'choice') &&
+      !hasMarkers(callable, node.dependencies!) &&
+      !isTraced(node, this.#state) &&
+      this.#state.container.observers === undefined;
+    return isPlain ? callable : undefined;
+  }
+
+  /** Looks for a disposer here, where the instance's shape is known, so that most instances cost nothing. */
+  #adoption(node: Node, instance: string): string {
+    const { dispose } = node.slot!.provider;
+    const slot = this.#use(node.slot);
+    const general = `${this.#use(adopt)}(state, ${slot}, ${instance}, builtFor);`;
+    const found = `${instance}?.[${this.#use(Symbol.asyncDispose)}] ?? ${instance}?.[${this.#use(Symbol.dispose)}] ?? ${instance}?.dispose`;
+    const needsCleanup = typeof dispose === 'function' ? 'true' : `typeof (${found}) === 'function'`;
+    if (node.type === undefined || dispose === false) return `if (${needsCleanup}) ${general}`;
+    return [
+      `if (${needsCleanup}) {`,
+      `if (state.parent === undefined || !(${instance} instanceof ${this.#use(node.type)})) ${general}`,
+      `else state.possessions = new ${this.#use(Possession)}(${slot}, ${instance}, undefined, true, state.possessions);`,
+      '}',
+    ].join('\n');
+  }
+
+  /** A statement that records where the code is, for the path of a failure. */
+  #at(trail: Trail | undefined): string {
+    return `at = ${this.#trails.push(trail) - 1};`;
+  }
+
+  #variable(): string {
+    return `v${this.#variables++}`;
+  }
+
+  /** The name under which the code sees a value. */
+  #use(value: unknown): string {
+    // A map would take -0 for 0.
+    let index = value === 0 ? undefined : this.#indices.get(value);
+    if (index === undefined) this.#indices.set(value, (index = this.table.push(value) - 1));
+    return `t${index}`;
+  }
+}

@@ -1,0 +1,99 @@
+// Injects the marked async methods of an instance. The class is left alone: the instance gets members of its own.
+import type { Key } from '../keys/key.js';
+import { bindArgument, bindDependency } from '../keys/substitute.js';
+import type { Node } from '../planning/node.js';
+import { typeArgumentsOf } from '../planning/recipe.js';
+import { type AnyFunction, declareCallable } from '../reflection/callable.js';
+import { type MarkedMethod, markedMethodsOf } from '../reflection/methods.js';
+import { transformedBaseArguments } from '../reflection/transformed/index.js';
+import type { ScopeState } from '../scopes/scope-state.js';
+import { callInjected } from './call.js';
+import { callSiteOf } from './call-site.js';
+
+/** A property, not a `WeakMap` entry, so that it is found through a proxy too. */
+const OWNER = Symbol('scopewire.owner');
+const TYPE_ARGUMENTS = Symbol('scopewire.typeArguments');
+
+type Owned = { [OWNER]?: ScopeState; [TYPE_ARGUMENTS]?: readonly Key[] };
+
+const wrappers = new WeakMap<MarkedMethod, AnyFunction>();
+
+export function injectMethods(node: Node, instance: object, state: ScopeState): void {
+  const { methods } = node;
+  if (methods.length === 0 || !Object.isExtensible(instance)) return;
+  if (Object.hasOwn(instance, OWNER)) return share(instance, state);
+
+  defineHidden(instance, OWNER, state);
+  const typeArguments = typeArgumentsOf(node);
+  if (typeArguments.length > 0) defineHidden(instance, TYPE_ARGUMENTS, typeArguments);
+  for (const method of methods) {
+    const own: unknown = Object.getOwnPropertyDescriptor(instance, method.name)?.value;
+    if (own === undefined) {
+      defineHidden(instance, method.name, wrapperOf(method));
+    } else if (typeof own === 'function' && own.name === `bound ${method.callable.fn.name}`) {
+      // The constructor bound it, and it has to stay bound.
+      const bound = wrapperOf(method).bind(instance);
+      declareCallable(bound, method.callable.fn, undefined);
+      Reflect.set(instance, method.name, bound);
+    }
+  }
+}
+
+/** The same for what a factory has returned. A node's results nearly always have one prototype. */
+export function injectMethodsOfResult(node: Node, result: unknown, state: ScopeState): void {
+  if (typeof result !== 'object' || result === null) return;
+  const prototype = Object.getPrototypeOf(result) as object | null;
+  if (prototype !== node.resultPrototype) {
+    node.resultPrototype = prototype;
+    node.methods = markedMethodsOf(prototype);
+  }
+  injectMethods(node, result, state);
+}
+
+/** Puts an instance's type arguments into a marker of one of its methods, as the class that declares it sees them. */
+export function bindToInstance(key: Key, instance: unknown, method: Function): Key {
+  let args = (instance as Owned | undefined)?.[TYPE_ARGUMENTS] ?? [];
+  const declares = (prototype: object): boolean =>
+    Object.values(Object.getOwnPropertyDescriptors(prototype)).some(({ value }) => value === method);
+  for (
+    let at: object | null = Object.getPrototypeOf(Object(instance));
+    at !== null && !declares(at);
+    at = Object.getPrototypeOf(at)
+  ) {
+    args = transformedBaseArguments(at.constructor)?.map((argument) => bindArgument(argument, args)) ?? args;
+  }
+  return bindDependency(key, args);
+}
+
+/** An object that factories hand to unrelated scopes belongs to none, so its methods act as a singleton's do. */
+function share(instance: Owned, state: ScopeState): void {
+  let above: ScopeState | undefined = state;
+  while (above !== undefined && above !== instance[OWNER]) above = above.parent;
+  if (above === undefined) instance[OWNER] = state.container.root;
+}
+
+function wrapperOf(method: MarkedMethod): AnyFunction {
+  const known = wrappers.get(method);
+  if (known !== undefined) return known;
+  const { callable } = method;
+  function wrapper(this: unknown, ...args: unknown[]): unknown {
+    const state = (this as Owned | undefined)?.[OWNER];
+    if (state === undefined) return callable.fn.apply(this, args);
+    return callInjected(callable, callSiteOf(state.container, callable), state, this, args);
+  }
+  declareCallable(mimic(wrapper, callable.fn), callable.fn, undefined);
+  wrappers.set(method, wrapper);
+  return wrapper;
+}
+
+/** Gives a wrapper the name and length of what it wraps. Frameworks tell kinds of handler apart by length. */
+export function mimic<F extends Function>(wrapper: F, original: Function): F {
+  return Object.defineProperties(wrapper, {
+    name: { value: original.name },
+    length: { value: original.length },
+  });
+}
+
+function defineHidden(target: object, name: PropertyKey, value: unknown): void {
+  Object.defineProperty(target, name, { value, writable: true, configurable: true });
+}

@@ -1,0 +1,117 @@
+import type { Container } from '../container.js';
+import type { ErrorCode } from '../errors/dependency-error.js';
+import { isOpen } from '../keys/substitute.js';
+import type { Node } from '../planning/node.js';
+import { neighboursOf } from '../planning/search.js';
+import type { Lifetime, ProviderKind } from '../registry/provider.js';
+import { findProblems } from './problems.js';
+import { Survey } from './survey.js';
+
+/**
+ * A container's providers and what they need, as plain data that holds no registered value.
+ *
+ * @example
+ * writeFileSync('graph.json', JSON.stringify(di.graph()));
+ */
+export interface DependencyGraph {
+  readonly nodes: readonly GraphNode[];
+  readonly edges: readonly GraphEdge[];
+  readonly problems: readonly GraphProblem[];
+}
+
+/** A provider, a closed form of a generic one, an injected function, or something needed that is not there. */
+export interface GraphNode {
+  /** Its index in `nodes`. Names need not be unique. */
+  readonly id: number;
+  readonly name: string;
+  readonly kind: ProviderKind | 'handler' | 'scope' | 'missing';
+  readonly lifetime?: Lifetime;
+  readonly level?: string;
+  readonly module?: string;
+  /** Its own factory, `init` or hook is declared `async`, or its class has yet to be loaded. */
+  readonly async: boolean;
+  /** An open generic, as registered. Its closed forms are nodes of their own. */
+  readonly open: boolean;
+}
+
+/** `from` needs `to`. */
+export interface GraphEdge {
+  readonly from: number;
+  readonly to: number;
+  readonly via?: 'lazy' | 'all';
+}
+
+/** What `validate` would report, short of what needs a class loaded or a schema run. */
+export interface GraphProblem {
+  readonly code: ErrorCode;
+  readonly message: string;
+  readonly path: readonly string[];
+  /** The ids of the nodes at fault. */
+  readonly nodes: readonly number[];
+}
+
+export function graphOf(container: Container): DependencyGraph {
+  const survey = new Survey(container);
+  const { plan } = survey;
+  // Closed forms that were asked for directly are in no list of dependencies.
+  const used = [...container.slots].filter(
+    (slot) => slot.node !== undefined && plan.providerFor(slot.key) === slot.provider,
+  );
+  survey.include(used.map((slot) => plan.link(slot.key)));
+  const findings = findProblems(survey);
+  const atFault = new Set(findings.flatMap((finding) => finding.nodes));
+
+  const ids = new Map<unknown, number>();
+  const nodes: GraphNode[] = [];
+  const shown = survey.nodes().filter((node) => {
+    const kind = kindOf(node, survey, atFault);
+    if (kind === undefined) return false;
+    if (!ids.has(node.identity))
+      ids.set(node.identity, nodes.push(describe(node, nodes.length, kind, survey)) - 1);
+    return true;
+  });
+
+  const edges = new Map<string, GraphEdge>();
+  const connect = (from: number, node: Node, via: GraphEdge['via']): void => {
+    for (const next of neighboursOf(plan, node)) {
+      const to = ids.get(next.identity);
+      if (to !== undefined) edges.set(`${from} ${to} ${via}`, via ? { from, to, via } : { from, to });
+      else connect(from, next, next.kind === 'lazy' ? 'lazy' : (via ?? 'all'));
+    }
+  };
+  for (const node of shown) connect(ids.get(node.identity)!, node, undefined);
+
+  const problems = findings.map(({ error: { code, message, path }, nodes: faulty }) => {
+    return {
+      code,
+      message,
+      path,
+      nodes: [...new Set(faulty.flatMap((node) => ids.get(node.identity) ?? []))],
+    };
+  });
+  return { nodes, edges: [...edges.values()], problems };
+}
+
+/** `undefined` for what only stands between a consumer and its providers, or is a fixed argument. */
+function kindOf(node: Node, survey: Survey, atFault: ReadonlySet<Node>): GraphNode['kind'] | undefined {
+  if (survey.handlers.has(node)) return 'handler';
+  if (node.slot !== undefined) return node.slot.provider.kind;
+  if (node.kind === 'unloaded') return isOpen(node.key) ? undefined : 'import';
+  if (node.kind === 'broken') return atFault.has(node) ? 'missing' : undefined;
+  return node.kind === 'scope' ? 'scope' : undefined;
+}
+
+function describe(node: Node, id: number, kind: GraphNode['kind'], survey: Survey): GraphNode {
+  const { name, lifetime, level } = node;
+  const module = node.slot?.provider.module;
+  return {
+    id,
+    name,
+    kind,
+    ...(lifetime && { lifetime }),
+    ...(level && { level }),
+    ...(module && { module }),
+    async: node.timing === 'async' || node.kind === 'unloaded',
+    open: survey.templates.has(node),
+  };
+}

@@ -1,0 +1,103 @@
+import type { Container } from '../container.js';
+import { errorOf, plainStop } from '../errors/failure.js';
+import { closeFailed } from '../errors/run-problems.js';
+import type { Key } from '../keys/key.js';
+import { keyName } from '../keys/key-name.js';
+import { settle } from '../keys/substitute.js';
+import type { Slot } from '../planning/slot.js';
+import { checkRegistrable, misregistered } from '../registry/check-options.js';
+import { type RawOptions, toProvider } from '../registry/normalise.js';
+import type { Lifetime, Provider } from '../registry/provider.js';
+import type { Cell } from '../scopes/cell.js';
+import { cleanUpAll } from '../scopes/cleanup.js';
+import { Phase } from '../scopes/scope-state.js';
+import { retire, singletonsOn, vacate } from './retire.js';
+
+/**
+ * A replacement that `di.override` has put in place.
+ *
+ * @example
+ * await using _ = di.override(Mailer, { useValue: fakeMailer });
+ */
+export interface Override extends AsyncDisposable {
+  /** Puts everything back, and cleans up the singletons that were built on the replacement. */
+  restore(): Promise<void>;
+}
+
+interface Layer {
+  readonly provider: Provider;
+  /** The singletons that were set aside for it. */
+  setAside: Map<Slot, Cell>;
+}
+
+export class Overrides {
+  readonly #container: Container;
+  readonly #layers: Layer[] = [];
+
+  constructor(container: Container) {
+    this.#container = container;
+  }
+
+  begin(key: Key, options: RawOptions & { lifetime?: Lifetime }): Override {
+    const layer = { provider: this.#providerFor(key, options), setAside: new Map() };
+    this.#apply(layer);
+    let ending: Promise<void> | undefined;
+    const restore = (): Promise<void> => (ending ??= this.#end(layer));
+    return { restore, [Symbol.asyncDispose]: restore };
+  }
+
+  /** The replacement lives as long as what it replaces, unless it is a value or says otherwise. */
+  #providerFor(key: Key, { lifetime: stated, ...options }: RawOptions & { lifetime?: Lifetime }): Provider {
+    checkRegistrable(key);
+    const { plan, settings, registry } = this.#container;
+    const replaced =
+      plan.providerFor(settle(key)) ?? registry.providers().find((provider) => provider.key === settle(key));
+    if (replaced === undefined && stated === undefined) {
+      const summary = `Cannot override ${keyName(key)}: it has no provider.`;
+      throw errorOf(
+        { code: 'MISSING_PROVIDER', summary, hint: 'To add one for a while, give it a `lifetime`.' },
+        [plainStop(keyName(key))],
+      );
+    }
+    if (stated !== undefined && !LIFETIMES.includes(stated)) {
+      throw misregistered(key, 'its lifetime is not known', `The lifetimes are: ${LIFETIMES.join(', ')}.`);
+    }
+    const lifetime = stated ?? ('useValue' in options ? 'singleton' : replaced!.lifetime);
+    const level = lifetime === 'scoped' ? (options.level ?? replaced?.level) : options.level;
+    return toProvider(settings, lifetime, key, { ...options, level });
+  }
+
+  #apply(layer: Layer): void {
+    const container = this.#container;
+    container.registry.pushOverride(layer.provider);
+    layer.setAside = vacate(container, singletonsOn(container, layer.provider.key));
+    this.#layers.push(layer);
+  }
+
+  /** Undoes the latest layer at once. Only its cleanups are left to wait for. */
+  #undo({ provider, setAside }: Layer): Promise<unknown[]> {
+    const container = this.#container;
+    const temporary = new Set(singletonsOn(container, provider.key));
+    for (const slot of setAside.keys()) if (slot.cell !== undefined) temporary.add(slot);
+    const cleaning = retire(container, [...temporary]);
+    container.registry.popOverride();
+    for (const [slot, cell] of setAside) slot.cell = cell;
+    return cleaning;
+  }
+
+  async #end(layer: Layer): Promise<void> {
+    const container = this.#container;
+    // Closing has cleaned everything up already.
+    if (container.root.phase === Phase.closed) return;
+    // Later layers stand on this one, so they come off with it and go back on.
+    const removed = this.#layers.splice(this.#layers.indexOf(layer));
+    const cleaning = removed.toReversed().map((each) => this.#undo(each));
+    for (const later of removed.slice(1)) this.#apply(later);
+
+    const failures = (await Promise.all(cleaning)).flat();
+    failures.push(...(await cleanUpAll(container.root, container.valuesToCleanUp([layer.provider]))));
+    if (failures.length > 0) throw closeFailed(failures, undefined);
+  }
+}
+
+const LIFETIMES: readonly Lifetime[] = ['singleton', 'scoped', 'transient'];

@@ -1,0 +1,67 @@
+// The whole graph at once, for validating, drawing and finding dependents. It builds nothing.
+import type { Container } from '../container.js';
+import type { Key } from '../keys/key.js';
+import { needsTypeArguments } from '../planning/catalogue.js';
+import { check } from '../planning/check.js';
+import { Node } from '../planning/node.js';
+import { Plan } from '../planning/plan.js';
+import { neighboursOf } from '../planning/search.js';
+
+export class Survey {
+  readonly plan: Plan;
+  /** Every node, with the one through which it was first reached. */
+  readonly reachedFrom = new Map<Node, Node | undefined>();
+  /** Open generics, whose type arguments are rightly missing. */
+  readonly templates = new Set<Node>();
+  /** A stand-in node for each injected function, which depends on what the function has asked for. */
+  readonly handlers = new Set<Node>();
+  readonly cycles: (readonly Node[])[] = [];
+
+  constructor(container: Container) {
+    const plan = (this.plan = new Plan(container, true));
+    const roots = container.registry.providers().map((provider) => {
+      const node = plan.linkProvider(provider, provider.key);
+      if (needsTypeArguments(provider)) this.templates.add(node);
+      return node;
+    });
+    for (const { name, asked } of container.callSites.values()) {
+      if (asked.size === 0) continue;
+      const handler = new Node('list', name, undefined);
+      handler.dependencies = [...asked].map((key, position) => plan.link(key, handler, position));
+      this.handlers.add(handler);
+      roots.push(handler);
+    }
+    this.include(roots);
+  }
+
+  /** Adds these nodes and all that they reach. */
+  include(roots: readonly Node[]): void {
+    const queue = roots.filter(
+      (root) => !this.reachedFrom.has(root) && this.reachedFrom.set(root, undefined),
+    );
+    for (const node of queue) {
+      check(this.plan, node, (cycle) => this.cycles.push(cycle));
+      for (const neighbour of neighboursOf(this.plan, node)) {
+        if (this.reachedFrom.has(neighbour)) continue;
+        this.reachedFrom.set(neighbour, node);
+        queue.push(neighbour);
+      }
+    }
+  }
+
+  nodes(): Node[] {
+    return [...this.reachedFrom.keys()];
+  }
+
+  /** From a registration or a handler down to this node. */
+  pathTo(node: Node): Node[] {
+    const path: Node[] = [];
+    for (let at: Node | undefined = node; at !== undefined; at = this.reachedFrom.get(at)) path.push(at);
+    return path.reverse();
+  }
+}
+
+/** Whether a node is the key's own, or a closed form of it. */
+export function standsFor(node: Node, key: Key): boolean {
+  return node.key === key || node.slot?.provider.key === key;
+}

@@ -1,0 +1,13 @@
+import { DerivedKey } from '../keys/derived-key.js';
+import { isKey, type Key } from '../keys/key.js';
+import { settle } from '../keys/substitute.js';
+import type { Plan } from './plan.js';
+
+/** Whether a key has a provider, whatever that provider needs in turn. */
+export function isAvailable(plan: Plan, key: Key): boolean {
+  if (!isKey(key)) return false;
+  if (key instanceof DerivedKey && key.form !== 'generic' && key.form !== 'named') {
+    return key.form === 'lazy' || key.form === 'withArgs' ? isAvailable(plan, key.parts[0]!) : !key.open;
+  }
+  return key === plan.source.scopeKey || plan.providerFor(settle(key)) !== undefined;
+}

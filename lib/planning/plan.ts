@@ -1,0 +1,201 @@
+import {
+  missingProvider,
+  invalid,
+  notAKey,
+  runawayGeneric,
+  unboundTypeArgument,
+  argumentsForCached,
+} from '../errors/plan-problems.js';
+import { duplicateProvider } from '../errors/usage.js';
+import { DerivedKey } from '../keys/derived-key.js';
+import { baseOf, closeGeneric } from '../keys/generic.js';
+import { isKey, type Key, Token } from '../keys/key.js';
+import { describeKind, keyName } from '../keys/key-name.js';
+import { settle } from '../keys/substitute.js';
+import { TypeReference } from '../keys/type-reference.js';
+import { isClass } from '../reflection/classes.js';
+import type { Provider } from '../registry/provider.js';
+import type { Registry } from '../registry/registry.js';
+import { Catalogue } from './catalogue.js';
+import { MAX_DEEP_FORMS, MAX_NESTING, SHALLOW_NESTING } from './limits.js';
+import { broken, constant, leaf, Node } from './node.js';
+import { providerNode } from './provider-node.js';
+import type { Slots } from './slot.js';
+
+/** What planning needs to know of a container. */
+export interface PlanSource {
+  readonly registry: Registry;
+  readonly slots: Slots;
+  readonly levels: readonly string[];
+  /** The `Scope` class, which planning cannot import. */
+  readonly scopeKey: Key;
+  /** The provider that `autoRegister` gives an unregistered class, if that is on. */
+  autoProvider(type: Key): Provider | undefined;
+}
+
+/** Turns keys into nodes, one for each key. Any change to the registry calls for a new plan. */
+export class Plan {
+  /** By key, or by slot for providers that share their key. */
+  readonly nodes = new Map<unknown, Node>();
+  readonly source: PlanSource;
+  readonly catalogue: Catalogue;
+  /** For looking, not building: it goes on past built singletons, and into every case of a selector. */
+  readonly isSurvey: boolean;
+  readonly #fleetingNodes = new WeakMap<DerivedKey, Node>();
+  readonly #clashes: readonly Key[];
+  #deepForms = 0;
+
+  constructor(source: PlanSource, isSurvey = false) {
+    source.registry.settleKeys();
+    this.source = source;
+    this.catalogue = new Catalogue(source.registry);
+    this.isSurvey = isSurvey;
+    this.#clashes = source.registry.clashes();
+  }
+
+  /** The node for a key, whose dependencies may not have been read yet. */
+  link(key: Key, consumer?: Node, position = 0): Node {
+    let node = this.nodes.get(key);
+    if (node !== undefined) return node;
+
+    if (key instanceof DerivedKey ? key.malformed : !isKey(key)) {
+      const where = consumer && { consumer: consumer.name, position };
+      return broken(key, notAKey(isKey(key) ? keyName(key) : describeKind(key), where), consumer);
+    }
+    if (key instanceof DerivedKey && key.fleeting) {
+      node = this.#fleetingNodes.get(key);
+      if (node === undefined) this.#fleetingNodes.set(key, (node = this.#create(key, consumer)));
+    } else {
+      this.nodes.set(key, (node = this.#create(key, consumer)));
+    }
+    return node;
+  }
+
+  /** The node for one provider, where its key alone may not say which. */
+  linkProvider(provider: Provider, key: Key, consumer?: Node): Node {
+    if (this.catalogue.providerFor(key) === provider) return this.link(key, consumer);
+    const slot = this.source.slots.of(provider, key);
+    let node = this.nodes.get(slot);
+    if (node === undefined) this.nodes.set(slot, (node = providerNode(this, provider, key, consumer)));
+    return node;
+  }
+
+  providerFor(key: Key): Provider | undefined {
+    return this.catalogue.providerFor(key) ?? this.source.autoProvider(key);
+  }
+
+  #create(key: Key, consumer: Node | undefined): Node {
+    if (key instanceof Token) {
+      if (key instanceof DerivedKey && key.form === 'generic' && this.#isRunaway(key)) {
+        return broken(key, runawayGeneric(keyName(baseOf(key)), MAX_NESTING), consumer);
+      }
+      const settled = settle(key);
+      if (settled !== key) return this.link(settled, consumer);
+      if (key instanceof TypeReference && key.problem !== undefined)
+        return broken(key, invalid(key.problem), consumer);
+      const derived = key instanceof DerivedKey ? this.#derived(key, consumer) : undefined;
+      if (derived !== undefined) return derived;
+    }
+    if (key === this.source.scopeKey) return leaf('scope', key, consumer);
+    if (this.#clashes.includes(key)) {
+      return broken(
+        key,
+        { code: 'DUPLICATE_PROVIDER', summary: duplicateProvider(keyName(key)).message },
+        consumer,
+      );
+    }
+    const provider = this.providerFor(key);
+    if (provider !== undefined) return providerNode(this, provider, key, consumer);
+    return unloaded(key, baseOf(key), consumer) ?? this.#missing(key, consumer);
+  }
+
+  /** Gives nothing for the forms that name a registration. */
+  #derived(key: DerivedKey, consumer: Node | undefined): Node | undefined {
+    const part = key.parts[0]!;
+    switch (key.form) {
+      case 'value':
+        return constant(key, key.detail, consumer);
+      case 'inline': {
+        const provider = key.detail as Provider;
+        return this.linkProvider(
+          provider,
+          key.open ? provider.key : closeGeneric(provider.key, key.parts),
+          consumer,
+        );
+      }
+      case 'optional':
+        return this.#optional(key, this.link(part, consumer));
+      case 'choice':
+      case 'lazy': {
+        if (key.form === 'choice' && this.isSurvey) return this.link(part, consumer);
+        const node = leaf(key.form, key, consumer);
+        node.detail = part;
+        return node;
+      }
+    }
+    if (key.open)
+      return broken(key, unboundTypeArgument(keyName(key.form === 'argument' ? part : key)), consumer);
+    switch (key.form) {
+      case 'argument':
+        return unloaded(key, part, consumer) ?? constant(key, part, consumer);
+      case 'all':
+        return new Node('list', key, consumer);
+      case 'withArgs':
+        return this.#withArguments(key, this.link(part, consumer), consumer);
+    }
+    return undefined;
+  }
+
+  #optional(key: DerivedKey, target: Node): Node {
+    if (target.kind === 'scope-value') {
+      const node = leaf('scope-value', target.key, target.consumer, target.slot);
+      node.detail = 'optional';
+      return node;
+    }
+    const isAbsent =
+      target.kind === 'broken' &&
+      (target.problem!.code === 'MISSING_PROVIDER' || target.key instanceof TypeReference);
+    return isAbsent ? constant(key, undefined) : target;
+  }
+
+  #withArguments(key: DerivedKey, target: Node, consumer: Node | undefined): Node {
+    if (target.kind === 'broken' || target.kind === 'unloaded') return target;
+    const node = new Node(target.kind, target.key, consumer, target.slot);
+    node.detail = key.detail;
+    const takesArguments = target.kind === 'transient' || target.kind === 'alias';
+    return takesArguments ? node : broken(target.key, argumentsForCached(target.name), consumer);
+  }
+
+  #missing(key: Key, consumer: Node | undefined): Node {
+    // Looking for near names is slow, and a key that is only optional never needs them.
+    const describe = () =>
+      missingProvider(keyName(key), this.catalogue.suggestionsFor(key), isClass(baseOf(key)));
+    const { code, summary } = missingProvider(keyName(key), [], false);
+    return broken(
+      key,
+      {
+        code,
+        summary,
+        get hint() {
+          return describe().hint;
+        },
+      },
+      consumer,
+    );
+  }
+
+  #isRunaway(key: DerivedKey): boolean {
+    return key.nesting > MAX_NESTING || (key.nesting > SHALLOW_NESTING && ++this.#deepForms > MAX_DEEP_FORMS);
+  }
+}
+
+/** References whose module was loaded and still gave no class. */
+const exhausted = new WeakSet<TypeReference>();
+
+/** A node that waits for the class behind `type`, if there is one to wait for. */
+function unloaded(key: Key, type: Key, consumer: Node | undefined): Node | undefined {
+  if (!(type instanceof TypeReference) || type.load === undefined || exhausted.has(type)) return undefined;
+  const node = leaf('unloaded', key, consumer);
+  node.detail = () => type.load!().then(() => exhausted.add(type));
+  return node;
+}

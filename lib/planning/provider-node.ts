@@ -1,0 +1,94 @@
+import { Failure } from '../errors/failure.js';
+import { hookWithoutProvider, invalid } from '../errors/plan-problems.js';
+import type { Key } from '../keys/key.js';
+import { describeKind, keyName } from '../keys/key-name.js';
+import { isClass } from '../reflection/classes.js';
+import type { Provider } from '../registry/provider.js';
+import { isReady } from '../scopes/cell.js';
+import { broken, constant, leaf, Node, Trait } from './node.js';
+import type { Plan } from './plan.js';
+import { aliasTarget } from './recipe.js';
+import { schemaOf } from './schema.js';
+import type { Slot } from './slot.js';
+
+/** Decides what kind of node a provider is. */
+export function providerNode(plan: Plan, provider: Provider, key: Key, consumer: Node | undefined): Node {
+  const slot = plan.source.slots.of(provider, key);
+  if (slot.cell !== undefined && isReady(slot.cell.value) && !plan.isSurvey)
+    return builtSingleton(slot, key, consumer);
+
+  switch (provider.kind) {
+    case 'value': {
+      const isFinished =
+        provider.init === undefined && provider.commit === undefined && schemaOf(key) === undefined;
+      if (isFinished && !hasHooks(plan, key)) return constant(key, provider.target, consumer, slot);
+      break;
+    }
+    case 'scope-value':
+      return hasHooks(plan, key)
+        ? broken(key, hookWithoutProvider(keyName(key)), consumer)
+        : leaf('scope-value', key, consumer, slot);
+    case 'alias':
+      return hasHooks(plan, key)
+        ? hookedAlias(plan, provider, key, consumer)
+        : new Node('alias', key, consumer, slot);
+    case 'import': {
+      const node = leaf('unloaded', key, consumer, slot);
+      node.detail = () => loadClass(provider);
+      return node;
+    }
+  }
+  return new Node(provider.lifetime, key, consumer, slot);
+}
+
+function hasHooks(plan: Plan, key: Key): boolean {
+  return plan.catalogue.hooksFor(key).length > 0;
+}
+
+/** What it needed no longer matters, so a late registration never has to plan it again. */
+function builtSingleton(slot: Slot, key: Key, consumer: Node | undefined): Node {
+  const node = constant(key, slot.cell!.value, consumer, slot);
+  node.traits = (slot.node?.traits ?? 0) & Trait.callsRoot;
+  return node;
+}
+
+const hookedAliases = new WeakMap<Provider, Provider>();
+
+/** Hooks run once for each instance, so the alias has to cache their result for as long as its target lives. */
+function hookedAlias(plan: Plan, alias: Provider, key: Key, consumer: Node | undefined): Node {
+  const seen = new Set<Provider>();
+  let target: Provider | undefined = alias;
+  for (let at = key; target?.kind === 'alias' && !seen.has(target); target = plan.providerFor(at)) {
+    seen.add(target);
+    at = aliasTarget(target, at);
+  }
+  const { lifetime, level } = target ?? alias;
+  let provider = hookedAliases.get(alias);
+  if (provider?.lifetime !== lifetime || provider.level !== level) {
+    hookedAliases.set(alias, (provider = { ...alias, lifetime, level, dispose: false }));
+  }
+  return new Node(lifetime, key, consumer, plan.source.slots.of(provider, key));
+}
+
+const imports = new WeakMap<Provider, Promise<void>>();
+
+function loadClass(provider: Provider): Promise<void> {
+  let loading = imports.get(provider);
+  if (loading === undefined) {
+    imports.set(provider, (loading = importInto(provider)));
+    loading.catch(() => imports.delete(provider));
+  }
+  return loading;
+}
+
+async function importInto(provider: Provider): Promise<void> {
+  const loaded = await (provider.target as () => Promise<unknown>)();
+  if (!isClass(loaded)) {
+    const summary = `The import for ${keyName(provider.key)} gave ${describeKind(loaded)}, not a class.`;
+    throw new Failure(
+      invalid(summary, "Pick the class out of the module: import('./smtp.js').then((m) => m.SmtpMailer)."),
+    );
+  }
+  provider.kind = 'class';
+  provider.target = loaded;
+}

@@ -1,0 +1,236 @@
+// Reads what a node depends on, and the steps that make its instance.
+import { invalid, tooFewDependencies } from '../errors/plan-problems.js';
+import { providerFailed } from '../errors/run-problems.js';
+import { derive, type DerivedKey, hasForm } from '../keys/derived-key.js';
+import { closeGeneric, openGeneric } from '../keys/generic.js';
+import type { Key } from '../keys/key.js';
+import { bindDependency, isOpen, settle } from '../keys/substitute.js';
+import { TypeReference } from '../keys/type-reference.js';
+import { type Blueprint, blueprintOfClass, blueprintOfFunction } from '../reflection/blueprint.js';
+import { type Callable, callableOf } from '../reflection/callable.js';
+import { markedMethodsOf } from '../reflection/methods.js';
+import { HIDDEN_SOURCE, NO_MARKERS } from '../reflection/signature.js';
+import type { Provider } from '../registry/provider.js';
+import { constant, leaf, type Node, type Step, Trait } from './node.js';
+import type { Plan } from './plan.js';
+import { parseWithSchema, schemaOf } from './schema.js';
+
+const NO_KEYS: readonly Key[] = [];
+
+/** The node's dependencies, read on first use. */
+export function dependenciesOf(plan: Plan, node: Node): readonly Node[] {
+  if (node.dependencies !== undefined) return node.dependencies;
+  if (node.kind === 'list') return (node.dependencies = membersOf(plan, node));
+
+  const recipe = new Recipe(plan, node);
+  node.dependencies = recipe.dependencies;
+  try {
+    recipe.read();
+  } catch (thrown) {
+    // A `static inject` function is user code.
+    node.problem = { ...providerFailed(node.name, thrown), code: 'INVALID_PROVIDER' };
+  }
+  if (!plan.isSurvey) {
+    const slot = node.slot!;
+    // An earlier plan may still be building it.
+    node.traits |= (slot.node?.traits ?? 0) & Trait.mayWait;
+    if (node.detail === undefined) slot.node = node;
+  }
+  return node.dependencies;
+}
+
+export function typeArgumentsOf(node: Node): readonly Key[] {
+  return node.slot!.provider.typeArguments ?? openGeneric(node.key)?.args ?? NO_KEYS;
+}
+
+/** An alias from one open generic to another passes its type arguments on. */
+export function aliasTarget(alias: Provider, key: Key): Key {
+  const target = settle(alias.target as Key);
+  const args = openGeneric(key)?.args;
+  if (args === undefined) return target;
+  if (isOpen(target)) return bindDependency(target, args);
+  return key === alias.key || openGeneric(target) ? target : closeGeneric(target, args);
+}
+
+function membersOf(plan: Plan, list: Node): Node[] {
+  const members = new Map<Node, Node>();
+  for (const [provider, key] of plan.catalogue.matchesOf((list.key as DerivedKey).parts[0]!)) {
+    const member = plan.linkProvider(provider, key, list);
+    const seen = new Set<Node>();
+    let final = member;
+    while (final.kind === 'alias' && !seen.has(final) && seen.add(final))
+      final = dependenciesOf(plan, final)[0] ?? final;
+    if (!members.has(final)) members.set(final, member);
+  }
+  return [...members.values()];
+}
+
+class Recipe {
+  readonly dependencies: Node[] = [];
+  readonly #plan: Plan;
+  readonly #node: Node;
+  readonly #provider: Provider;
+
+  constructor(plan: Plan, node: Node) {
+    this.#plan = plan;
+    this.#node = node;
+    this.#provider = node.slot!.provider;
+  }
+
+  read(): void {
+    const node = this.#node;
+    const { kind, target, init } = this.#provider;
+    if (kind === 'class') this.#construct(target as new () => object);
+    else if (kind === 'factory' || kind === 'generator') this.#callFactory(target as Function);
+    else if (kind === 'method') this.#callMethod(target as PropertyKey);
+    else if (kind === 'value') this.#step('make', () => target, 0);
+    else this.#forward();
+    if (node.kind === 'alias') return;
+
+    if (kind !== 'class' && schemaOf(node.key) !== undefined) {
+      this.#step('parse', (made: unknown) => parseWithSchema(node.key, made), this.dependencies.length);
+    }
+    if (typeof init === 'function') this.#inject('prepare', init);
+    else if (init !== undefined) this.#step('prepare', init, this.dependencies.length, node.type?.prototype);
+    const hooks = this.#plan.catalogue.hooksFor(node.key);
+    for (let index = 0; index < hooks.length; index++) this.#inject('replace', hooks[index]!.fn);
+  }
+
+  #construct(type: new () => object): void {
+    const node = this.#node;
+    const blueprint = blueprintOfClass(type);
+    this.#parameters(blueprint);
+    node.type = type;
+    node.arity = this.dependencies.length;
+    node.methods = markedMethodsOf(type.prototype as object);
+
+    const { properties } = blueprint;
+    if (properties.length === 0) return;
+    this.#need(properties.map(([, key]) => key));
+    const assign = (...values: unknown[]): void => {
+      const instance = values.pop() as Record<PropertyKey, unknown>;
+      // An absent optional leaves the field's own default.
+      for (const [index, [name]] of properties.entries())
+        if (values[index] !== undefined) instance[name] = values[index];
+    };
+    this.#step('prepare', assign, node.arity);
+  }
+
+  #callFactory(factory: Function): void {
+    this.#parameters(blueprintOfFunction(factory));
+    this.#step('make', factory, 0);
+  }
+
+  #callMethod(member: PropertyKey): void {
+    this.#need(this.#provider.inject!);
+    this.#extraArguments();
+    const owner = this.dependencies[0]!.slot?.provider;
+    const prototype = owner?.kind === 'class' ? ((owner.target as Function).prototype as object) : undefined;
+    const method = prototype && memberOf(prototype, member);
+    if (typeof method === 'function') this.#require(method.length, this.dependencies.length - 1);
+    this.#step('make', member, 0, prototype);
+  }
+
+  #forward(): void {
+    const node = this.#node;
+    const target = aliasTarget(this.#provider, node.key);
+    this.#need([node.detail === undefined ? target : derive('withArgs', [target], node.detail)]);
+    if (node.kind !== 'alias') this.#step('make', (instance: unknown) => instance, 0);
+  }
+
+  #parameters(blueprint: Blueprint): void {
+    const listed = this.#provider.inject;
+    let keys = listed ?? blueprint.parameters ?? NO_KEYS;
+    if (!Array.isArray(keys)) {
+      this.#node.problem = invalid(
+        `The \`static inject\` of ${this.#node.name} is not a list.`,
+        'Make it an array of keys, or a function that returns one.',
+      );
+      return;
+    }
+    const extra = this.#node.detail as unknown[] | undefined;
+    if (extra !== undefined && listed === undefined && blueprint.inferred)
+      keys = withoutLast(keys, extra.length);
+    this.#need(keys);
+    this.#extraArguments();
+    this.#require(blueprint.required, this.dependencies.length);
+  }
+
+  #extraArguments(): void {
+    const extra = this.#node.detail as unknown[] | undefined;
+    if (extra !== undefined)
+      for (const argument of extra) this.dependencies.push(constant('value(…)', argument));
+  }
+
+  #require(required: number, given: number): void {
+    const node = this.#node;
+    if (required > given)
+      node.problem = tooFewDependencies(node.name, required, given, node.kind === 'transient');
+  }
+
+  #inject(role: Step['role'], fn: Function): void {
+    const from = this.dependencies.length;
+    this.#need(callableOf(fn).keys ?? NO_KEYS);
+    this.#step(role, fn, from);
+  }
+
+  #need(keys: readonly Key[]): void {
+    const node = this.#node;
+    for (let index = 0; index < keys.length; index++) {
+      let key = keys[index]!;
+      if (isOpen(key)) key = bindDependency(key, typeArgumentsOf(node));
+      let dependency = this.#plan.link(key, node, this.dependencies.length);
+      if (dependency.kind === 'lazy' && dependency.consumer !== node) {
+        // Cleanup order needs to know who holds each handle.
+        dependency = Object.assign(leaf('lazy', dependency.key, node), { detail: dependency.detail });
+      }
+      this.dependencies.push(dependency);
+    }
+  }
+
+  /** `prototype` is where a member given by name is expected. */
+  #step(role: Step['role'], call: Function | PropertyKey, from: number, prototype?: unknown): void {
+    const node = this.#node;
+    const to = this.dependencies.length;
+    const known = typeof call === 'function' ? call : prototype && memberOf(prototype, call);
+    node.steps = [
+      ...node.steps,
+      { role, call: typeof call === 'function' ? callableOf(call) : call, from, to },
+    ];
+    node.traits |= Trait.mayWait;
+    if (typeof known !== 'function') return;
+    if (callableOf(known).async) {
+      node.timing = 'async';
+      node.traits |= Trait.async;
+    }
+    if (hasMarkers(callableOf(known), this.dependencies.slice(from + (call === known ? 0 : 1), to)))
+      node.traits |= Trait.callsBack;
+  }
+}
+
+/** Whether calling a provider's function with these dependencies may evaluate a marker. */
+export function hasMarkers({ signature }: Callable, given: readonly Node[]): boolean {
+  if (signature === NO_MARKERS || signature === HIDDEN_SOURCE) return false;
+  const isLeftOut = (node: Node | undefined): boolean =>
+    node === undefined || (node.settled && node.value === undefined);
+  return signature.nested > 0 || signature.positions.some((position) => isLeftOut(given[position]));
+}
+
+/** The list less the parameters that `count` arguments are meant for, and any optional ones after those. */
+function withoutLast(keys: readonly Key[], count: number): readonly Key[] {
+  const isUnusable = (key: Key): boolean =>
+    hasForm(key, 'optional')
+      ? isUnusable(key.parts[0]!)
+      : key instanceof TypeReference && key.problem !== undefined;
+  let end = keys.length;
+  while (end > 0 && isUnusable(keys[end - 1]!)) end--;
+  const required = keys.findLastIndex((key) => !hasForm(key, 'optional')) + 1;
+  return keys.slice(0, Math.max(0, required - count, Math.min(end, keys.length - count)));
+}
+
+/** Finds a method without running a getter. */
+function memberOf(object: unknown, name: PropertyKey): unknown {
+  if (object === null) return undefined;
+  const own = Object.getOwnPropertyDescriptor(object, name);
+  return own ? own.value : memberOf(Object.getPrototypeOf(object), name);
+}

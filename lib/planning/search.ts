@@ -1,0 +1,35 @@
+import type { Key } from '../keys/key.js';
+import type { Node } from './node.js';
+import type { Plan } from './plan.js';
+import { dependenciesOf } from './recipe.js';
+
+/** Everything that a node may ask for: now, or later through a lazy handle or a choice. */
+export function neighboursOf(plan: Plan, node: Node): readonly Node[] {
+  const isDeferred = node.kind === 'lazy' || node.kind === 'choice';
+  return isDeferred ? [plan.link(node.detail as Key, node)] : dependenciesOf(plan, node);
+}
+
+/** The shortest path from `start` to a node that `isGoal` accepts, which may be `start` itself. */
+export function findPath<T>(
+  start: T,
+  next: (node: T) => readonly T[],
+  isGoal: (node: T) => boolean,
+): T[] | undefined {
+  const cameFrom = new Map<T, T | undefined>([[start, undefined]]);
+  for (const node of cameFrom.keys()) {
+    if (isGoal(node)) {
+      const path: T[] = [];
+      for (let at: T | undefined = node; at !== undefined; at = cameFrom.get(at)) path.push(at);
+      return path.reverse();
+    }
+    for (const neighbour of next(node)) if (!cameFrom.has(neighbour)) cameFrom.set(neighbour, node);
+  }
+  return undefined;
+}
+
+/** The starting points and all that can be reached from them, nearest first. */
+export function reachable<T>(starts: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
+  const found = new Set(starts);
+  for (const item of found) for (const neighbour of next(item)) found.add(neighbour);
+  return found;
+}

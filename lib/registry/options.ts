@@ -1,0 +1,124 @@
+import type { Key, Resolved, Type } from '../keys/key.js';
+import type { ArgumentsFor } from '../reflection/arguments.js';
+
+/** An `inject` list, or none. */
+export type InjectList = readonly Key[] | undefined;
+
+type Given<D> = D extends readonly Key[] ? ArgumentsFor<D> : never[];
+
+/** With `Open`, more parameters may follow the injected ones, for `withArgs` to fill. */
+type Parameters<D, Open> = Open extends true ? [...Given<D>, ...never[]] : Given<D>;
+
+/** What to do with an instance, however it was made. */
+export interface LifecycleOptions<T> {
+  /** A method's name, or a function given the instance. It finishes before any consumer sees the instance. */
+  readonly init?: string | symbol | ((instance: T) => unknown);
+  /** The cleanup, in place of the instance's own disposer, or `false` for none. */
+  readonly dispose?: ((instance: T) => unknown) | false;
+  /** Run by `scope.commit()`. */
+  readonly commit?: (instance: T) => unknown;
+}
+
+/** What to do about other registrations of the key. With none of these, a second one is an error. */
+export interface DuplicateOptions {
+  /** Replace an earlier registration. */
+  readonly override?: boolean;
+  /** Keep an earlier registration. */
+  readonly ifAbsent?: boolean;
+}
+
+/** One case of a selector: a key to resolve, or how to build the instance. */
+export type SelectorCase<T> =
+  | Key<T>
+  | (SourceOptions<T, T, undefined, false> & LifecycleOptions<T> & { inject?: InjectList });
+
+/** Picks one of several providers. Only the chosen one is built. */
+export interface Selector<T> {
+  /** A key whose value, or a function whose result, names the case. */
+  readonly on: Key | ((...args: never[]) => unknown);
+  readonly cases: Readonly<Record<string, SelectorCase<T>>>;
+  /** For a name that is not among the cases. */
+  readonly default?: SelectorCase<T>;
+}
+
+/** Where the instance comes from. Give at most one; with none, the key is its own class. */
+export interface SourceOptions<T, R, D, Open> {
+  /** Construct this class. */
+  readonly useClass?: Key<R>;
+  /** Call this function, sync or async. */
+  readonly useFactory?: (...args: Parameters<D, Open>) => R | Promise<R>;
+  /** A generator that yields the instance once. What follows the `yield` is its cleanup. */
+  readonly useGenerator?: (...args: Parameters<D, Open>) => Iterator<R, unknown> | AsyncIterator<R, unknown>;
+  /** This very value. For a singleton only, and not disposed unless `dispose` is given. */
+  readonly useValue?: R;
+  /** Construct this class, and call its `create()`. */
+  readonly useFactoryClass?: Type<{ create(): R | Promise<R> }>;
+  /** Call a method of another service, or take a member that is not a function. */
+  readonly useMethod?: readonly [owner: Key, member: string | symbol];
+  /** Pick a provider by a value known only at run time. */
+  readonly useSelector?: Selector<T>;
+  /** Load the class on first use. */
+  readonly useImport?: () => Promise<Type<R>>;
+}
+
+/**
+ * The options of `addSingleton`, `addScoped` and `addTransient`, for a key that resolves to `T`.
+ *
+ * @example
+ * const options: ProviderOptions<Pool> = { useFactory: () => new Pool(), dispose: (pool) => pool.end() };
+ */
+export interface ProviderOptions<T = unknown, R = T, D = undefined, Open = false>
+  extends SourceOptions<T, R, NoInfer<D>, Open>, LifecycleOptions<NoInfer<R>>, DuplicateOptions {
+  /** Keys for the parameters, in order. */
+  readonly inject?: D;
+  /** For a scoped provider: the level of the scope that owns it. */
+  readonly level?: string;
+  /** One of several under this key, for `all(key)`. */
+  readonly multi?: boolean;
+  /** Refuse a `useValue` that is not an instance of the key's class. */
+  readonly checkTypes?: boolean;
+}
+
+/** Shows up in the compiler's message when a list does not fit. */
+export interface Mismatch<Parameters, Injected> {
+  readonly 'the dependencies do not fit the parameters': { parameters: Parameters; injected: Injected };
+}
+
+type Leading<P extends unknown[], A> = { [I in keyof A]: I extends keyof P ? P[I] : P[number] };
+
+type Fits<P extends unknown[], A extends unknown[], Open> = number extends A['length']
+  ? unknown
+  : A extends (Open extends true ? Partial<P> & Leading<P, A> : P)
+    ? unknown
+    : Mismatch<P, A>;
+
+type ListOf<C, D> = D extends readonly Key[]
+  ? D
+  : C extends { inject: infer L }
+    ? L extends () => infer M
+      ? M
+      : L
+    : undefined;
+
+/** `unknown` if the list that applies to class `C` fits its constructor, or if there is no list to check. */
+export type ClassFits<C, D, Open> =
+  ListOf<C, D> extends infer L extends readonly Key[]
+    ? C extends abstract new (...args: infer P) => unknown
+      ? Fits<P, ArgumentsFor<L>, Open>
+      : unknown
+    : unknown;
+
+/** `unknown` if `[Owner, 'member']` yields a `T` from the list `D`. */
+export type MethodFits<M, T, D, Open> = M extends readonly [infer Owner, infer Name]
+  ? unknown extends Resolved<Owner>
+    ? unknown
+    : Name extends keyof Resolved<Owner>
+      ? Resolved<Owner>[Name] extends (...args: infer P) => infer R
+        ? Awaited<R> extends T
+          ? Fits<P, D extends readonly Key[] ? ArgumentsFor<D> : never[], Open>
+          : { 'the method must return': T }
+        : Resolved<Owner>[Name] extends T
+          ? unknown
+          : { 'the member must be': T }
+      : { 'the member must be one of': keyof Resolved<Owner> }
+  : unknown;

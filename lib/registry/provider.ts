@@ -1,0 +1,50 @@
+import type { Key } from '../keys/key.js';
+
+/**
+ * How long an instance lives: as long as the container, as long as a scope, or one for each use.
+ *
+ * @example
+ * const lifetime: Lifetime = 'scoped';
+ */
+export type Lifetime = 'singleton' | 'scoped' | 'transient';
+
+/** How a provider comes by its instance, and so what its `target` is. */
+export type ProviderKind =
+  | 'class' // the class
+  | 'factory' // the function
+  | 'generator' // the generator function
+  | 'method' // the name of a member of the first dependency
+  | 'value' // the value
+  | 'alias' // the key to forward to
+  | 'import' // a function that loads the class
+  | 'scope-value';
+
+export type InstanceHook = (instance: unknown) => unknown;
+
+/** The one shape that every registration is brought to. */
+export interface Provider {
+  /** Changes only when a type reference in it settles. */
+  key: Key;
+  readonly lifetime: Lifetime;
+  readonly level: string | undefined;
+  /** An `import` becomes a `class` once it has been loaded. */
+  kind: ProviderKind;
+  target: unknown;
+  /** Type arguments that came with the class, as in `useClass: generic(SqlStore, User)`. */
+  typeArguments: readonly Key[] | undefined;
+  readonly inject: readonly Key[] | undefined;
+  readonly init: string | symbol | Function | undefined;
+  readonly dispose: InstanceHook | false | undefined;
+  readonly commit: InstanceHook | undefined;
+  readonly multi: boolean;
+  /** What to do if the key is taken. */
+  readonly ifTaken: 'fail' | 'replace' | 'keep';
+  /** The name of the configurator that registered it. */
+  readonly module: string | undefined;
+}
+
+/** A `configure` hook. */
+export interface Hook {
+  readonly key: Key;
+  readonly fn: Function;
+}

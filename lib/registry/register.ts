@@ -1,0 +1,30 @@
+import type { Key, Resolved } from '../keys/key.js';
+import type { ClassFits, InjectList, MethodFits, ProviderOptions } from './options.js';
+
+type Source = Extract<keyof ProviderOptions, `use${string}`>;
+
+/** Lets the compiler see which class, method and options were written, to check the list against them. */
+type Written<C, M, U extends PropertyKey, T, D, Open> = {
+  readonly useClass?: C & ClassFits<NoInfer<C>, D, Open>;
+  readonly useFactoryClass?: C & ClassFits<NoInfer<C>, D, false>;
+  readonly useMethod?: M & MethodFits<NoInfer<M>, T, D, Open>;
+} & { readonly [Option in U]?: unknown };
+
+/**
+ * The type of `addSingleton` and its kin. It is a single signature, not overloads, so that a mistake gets
+ * one plain message and callbacks always get their parameter types.
+ */
+export type Register<Result, Open extends boolean = false, More = unknown> = <
+  K extends Key,
+  R extends Resolved<K> = Resolved<K>,
+  const D extends InjectList = undefined,
+  C = unknown,
+  const M = unknown,
+  U extends keyof ProviderOptions | keyof More = never,
+>(
+  key: K &
+    ([Extract<NoInfer<U>, Source>] extends [never] ? ClassFits<NoInfer<K>, NoInfer<D>, Open> : unknown),
+  options?: ProviderOptions<NoInfer<Resolved<K>>, R, D, Open> &
+    Written<C, M, U, Resolved<K>, NoInfer<D>, Open> &
+    More,
+) => Result;

@@ -1,0 +1,100 @@
+import { errorOf, plainStop } from '../errors/failure.js';
+import { generatorMisuse, scopeClosed } from '../errors/run-problems.js';
+import { keyName } from '../keys/key-name.js';
+import {
+  type CleanupGenerator,
+  disposerOf,
+  isObject,
+  listPossessions,
+  type Possession,
+  replacePossessions,
+} from './ownership.js';
+import type { ScopeState } from './scope-state.js';
+
+/** The error that the work in a scope ended with. Boxed, since `undefined` can be thrown too. */
+export interface WorkError {
+  readonly error: unknown;
+}
+
+/** Runs one cleanup. Gives a promise only if there is something to wait for. */
+export function cleanUp(
+  state: ScopeState,
+  possession: Possession,
+  failed: WorkError | undefined,
+): Promise<unknown> | undefined {
+  if (possession.cleanup === false) return undefined;
+  const { observers } = state.container;
+  if (observers === undefined) return runCleanup(possession, failed);
+  return observers.timed('cleaned', state, possession.slot, () => runCleanup(possession, failed));
+}
+
+/** Runs every cleanup in turn, whatever fails, and gives the failures. */
+export async function cleanUpAll(
+  state: ScopeState,
+  possessions: readonly Possession[],
+  failed?: WorkError,
+): Promise<unknown[]> {
+  const failures: unknown[] = [];
+  for (const possession of possessions) {
+    try {
+      await cleanUp(state, possession, failed);
+    } catch (failure) {
+      failures.push(failure);
+    }
+  }
+  return failures;
+}
+
+function runCleanup(possession: Possession, failed: WorkError | undefined): Promise<unknown> | undefined {
+  const { cleanup, instance } = possession;
+  if (cleanup !== true) return resume(possession, cleanup as CleanupGenerator, failed);
+  const { dispose } = possession.slot.provider;
+  return asPromise(dispose ? dispose(instance) : disposerOf(instance)?.call(instance));
+}
+
+/** A hook may return any thenable, as query builders do. */
+export function asPromise(result: unknown): Promise<unknown> | undefined {
+  if (result === undefined || result instanceof Promise) return result;
+  return isObject(result) && 'then' in result ? Promise.resolve(result) : undefined;
+}
+
+function resume(
+  possession: Possession,
+  generator: CleanupGenerator,
+  failed: WorkError | undefined,
+): Promise<unknown> | undefined {
+  const expectEnd = (result: IteratorResult<unknown>): Promise<unknown> | undefined => {
+    if (result.done) return undefined;
+    const misuse = errorOf(generatorMisuse('yielded a second time'), [
+      plainStop(keyName(possession.slot.key)),
+    ]);
+    // Its `finally` blocks still run.
+    return Promise.resolve(generator.return?.()).then(() => Promise.reject(misuse));
+  };
+  const unlessRethrown = (thrown: unknown): undefined => {
+    if (failed === undefined || thrown !== failed.error) throw thrown;
+  };
+
+  try {
+    const result = failed && generator.throw ? generator.throw(failed.error) : generator.next();
+    return result instanceof Promise ? result.then(expectEnd, unlessRethrown) : expectEnd(result);
+  } catch (thrown) {
+    return unlessRethrown(thrown);
+  }
+}
+
+/** Cleans up what was finished after its scope had stopped waiting. Nobody is left to be told of a failure. */
+export function cleanUpLate(state: ScopeState, possession: Possession | undefined): void {
+  const remaining = listPossessions(state);
+  // One that was only waiting for its `init` has been cleaned up with the rest.
+  if (possession === undefined || !remaining.includes(possession)) return;
+  replacePossessions(
+    state,
+    remaining.filter((other) => other !== possession),
+  );
+  const error = errorOf(scopeClosed(`use ${keyName(possession.slot.key)}`, state.parent === undefined));
+  void cleanUpAll(state, [possession], { error }).then((failures) => {
+    for (const failure of failures)
+      console.error('scopewire: a cleanup failed after its scope had closed.', failure);
+  });
+}

@@ -1,0 +1,203 @@
+import { invalidArgument } from '../errors/usage.js';
+import { resolveAsync, resolveSync, runInScope } from '../execution/entry.js';
+import type { Key } from '../keys/key.js';
+import { isAvailable } from '../planning/availability.js';
+import type { Injected } from '../reflection/injected.js';
+import { acceptsWork, closedError, Hold } from './admission.js';
+import { type CloseOptions, closeScope, closeWith } from './closing.js';
+import { commitScope, needsCommit } from './commit.js';
+import { openScope, type ScopeOptions } from './open.js';
+import { Phase, type ScopeState } from './scope-state.js';
+import { provideValue } from './scope-values.js';
+import { abortScope, signalOf } from './signal.js';
+
+/**
+ * Owns the scoped instances of one request, job or other unit of work. As a key, it resolves to the scope that
+ * owns the object being built.
+ *
+ * @example
+ * await using scope = di.scope();
+ * const orders = await scope.resolve(OrderService);
+ * await orders.place(order);
+ * await scope.commit();
+ */
+export class Scope {
+  readonly #state: ScopeState;
+
+  /** @internal */
+  constructor(state: ScopeState) {
+    if (state === undefined)
+      throw invalidArgument('A Scope cannot be constructed.', 'Open one with di.scope().');
+    this.#state = state;
+  }
+
+  /** The scope that this one was opened on. `undefined` for the root. */
+  get parent(): Scope | undefined {
+    return this.#state.parent?.scope;
+  }
+
+  /** `undefined` for the root, and for a scope nested past the last level. */
+  get level(): string | undefined {
+    return this.#state.container.levels[this.#state.level];
+  }
+
+  /** Whether it refuses new work. A scope that is being held open is not closed yet. */
+  get closed(): boolean {
+    return !acceptsWork(this.#state);
+  }
+
+  /** Aborts when the work should stop: on `abort()`, with the signal it was opened with, with its parent's, or when `close` times out. */
+  get signal(): AbortSignal {
+    return signalOf(this.#state);
+  }
+
+  /** Whether `commit()` has anything to run, to wait for or to report. */
+  get needsCommit(): boolean {
+    return needsCommit(this.#state);
+  }
+
+  /**
+   * Builds what a key stands for, with all that it needs. Given a function, returns it injected on every call.
+   *
+   * @example
+   * const users = await scope.resolve(generic(Repository, User));
+   * const send = await scope.resolve(welcome);
+   */
+  resolve<T = unknown>(key: Key<T>): Promise<T>;
+  resolve<F extends (...args: never[]) => unknown>(fn: F): Promise<Injected<F>>;
+  resolve(key: unknown): Promise<unknown> {
+    return resolveAsync(this.#state, key as Key);
+  }
+
+  /**
+   * Like `resolve`, for a graph that has nothing left to await. Otherwise it throws `ASYNC_PROVIDER`.
+   *
+   * @example
+   * const clock = scope.resolveSync(Clock);
+   */
+  resolveSync<T = unknown>(key: Key<T>): T;
+  resolveSync<F extends (...args: never[]) => unknown>(fn: F): Injected<F>;
+  resolveSync(key: unknown): unknown {
+    return resolveSync(this.#state, key as Key);
+  }
+
+  /**
+   * Whether the key has a provider. Builds nothing.
+   *
+   * @example
+   * if (scope.has(Metrics)) report(await scope.resolve(Metrics));
+   */
+  has(key: Key): boolean {
+    return isAvailable(this.#state.container.plan, key);
+  }
+
+  /**
+   * Gives this scope, and those inside it, a value that was declared with `addScopeValue`.
+   *
+   * @example
+   * scope.provide(Tenant, tenant);
+   */
+  provide<T>(key: Key<T>, value: NoInfer<T>): this {
+    provideValue(this.#open('provide a value'), key, value);
+    return this;
+  }
+
+  /**
+   * Opens a child scope, which is closed with this one at the latest.
+   *
+   * @example
+   * await using action = request.scope();
+   */
+  scope(options?: ScopeOptions): Scope {
+    return openScope(this.#open('open a scope'), options).scope;
+  }
+
+  /**
+   * Opens a child scope, calls the function injected, commits if it succeeded, and closes the scope.
+   *
+   * @example
+   * await scope.run(rename, '42', 'Ada');
+   */
+  run<A extends unknown[], R>(fn: (...args: A) => R, ...args: NoInfer<A>): Promise<Awaited<R>> {
+    return runInScope(this.#state, fn, args) as Promise<Awaited<R>>;
+  }
+
+  /**
+   * Runs the `commit` hooks of what this scope has built: once, dependents first, up to the first failure.
+   *
+   * @example
+   * await scope.commit();
+   */
+  commit(): Promise<void> {
+    return commitScope(this.#state);
+  }
+
+  /**
+   * Waits for running work, closes child scopes, and cleans up, dependents first. It never commits. If cleanups
+   * fail, the rest still run, and it rejects with one `AggregateError`.
+   *
+   * @example
+   * await scope.close({ error });
+   */
+  close(options?: CloseOptions): Promise<void> {
+    return options === undefined ? closeScope(this.#state) : closeWith(this.#state, options);
+  }
+
+  /** Closes the scope at the end of an `await using` block. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /**
+   * Keeps the scope open and resolving until the returned function is called: `close` waits for that, up to its
+   * timeout. The label names the work if the timeout is reached.
+   *
+   * @example
+   * const release = scope.hold('import of orders.csv');
+   * importOrders(scope).finally(release);
+   */
+  hold(label: string | (() => string) = 'a hold'): () => void {
+    const hold = new Hold(this.#open('hold the scope'), label);
+    return () => hold.release();
+  }
+
+  /**
+   * Aborts the `signal` of this scope and of those inside it. It does not close them.
+   *
+   * @example
+   * socket.once('close', () => scope.abort());
+   */
+  abort(reason?: unknown): void {
+    abortScope(this.#state, reason);
+  }
+
+  /**
+   * Calls a function with this as the ambient scope. Without `{ ambient: true }` it only calls it.
+   *
+   * @example
+   * await scope.enter(() => handle(message));
+   */
+  enter<R>(fn: () => R): R {
+    const { ambient } = this.#state.container;
+    return ambient === undefined ? fn() : ambient.run(this.#state, fn);
+  }
+
+  /**
+   * Makes a function that always runs with this as the ambient scope, for a callback that would lose it.
+   *
+   * @example
+   * emitter.on('data', scope.bind(onData));
+   */
+  bind<This, A extends unknown[], R>(fn: (this: This, ...args: A) => R): (this: This, ...args: A) => R {
+    const enter = (call: () => R): R => this.enter(call);
+    return function (...args) {
+      return enter(() => fn.apply(this, args));
+    };
+  }
+
+  #open(attempt: string): ScopeState {
+    const state = this.#state;
+    if (state.phase !== Phase.open && !acceptsWork(state)) throw closedError(state, attempt);
+    return state;
+  }
+}

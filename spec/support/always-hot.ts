@@ -1,0 +1,3 @@
+import { tuning } from '../../lib/execution/tuning.js';
+
+tuning.hotAfter = 1;
