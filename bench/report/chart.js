@@ -1,7 +1,7 @@
 import { summarise } from '../support/statistics.js';
 import { formatNumber } from '../support/table.js';
 
-const [WIDTH, LEFT, LONGEST, TOP, ROW] = [760, 210, 400, 80, 30];
+const [WIDTH, LEFT, LONGEST, TOP, ROW] = [760, 240, 400, 80, 30];
 const labels = { 'scopewire-closures': 'scopewire, compile: false' };
 
 // The chart brings its own background, since a page's theme need not be the system's.
@@ -22,7 +22,7 @@ const style = `
 /** Bars of requests per second, from a Map of contender to samples in nanoseconds. */
 export function chart(samples) {
   const bars = [...samples]
-    .map(([name, times]) => ({ name, ...summarise(times.map((time) => 1000 / time)) }))
+    .map(([name, times]) => ({ name, ...summarise(times.map((time) => 1e9 / time)) }))
     .toSorted((a, b) => b.median - a.median);
   const scale = LONGEST / Math.max(...bars.map((bar) => bar.high));
   const length = (rate) => Math.round(rate * scale * 10) / 10;
@@ -33,7 +33,7 @@ export function chart(samples) {
     <text x="-10" y="15" text-anchor="end">${labels[name] ?? name}</text>
     <rect width="${length(median)}" height="20" rx="2" />
     <path d="M${length(low)} 10H${length(high)}" />
-    <text x="${length(high)}" dx="8" y="15">${formatNumber(median)} million</text>
+    <text x="${length(high)}" dx="8" y="15">${formatNumber(Number(median.toPrecision(3)))}</text>
   </g>`,
   );
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img">
