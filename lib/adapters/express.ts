@@ -1,0 +1,133 @@
+import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from 'express';
+import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
+import { deliverCommitError, raise, runHandler, type ExpressExchange } from './express/run-handler.js';
+import type { ScopeOptions } from './http/options.js';
+import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
+import type { Lend, MethodOf } from './http/signatures.js';
+import { Target } from './http/target.js';
+import { watchResponse } from './http/watch-response.js';
+
+type Args = [req: Request, res: Response];
+
+/** The options of {@link requestScope}. */
+export type RequestScopeOptions = ScopeOptions<Args>;
+
+/**
+ * The key of the request that a scope serves.
+ *
+ * @example
+ * di.addScoped(CurrentUser, { inject: [ExpressRequest], useFactory: (req) => verify(req.get('authorization')) });
+ */
+export const ExpressRequest: Token<Request> = token('ExpressRequest');
+export type ExpressRequest = Request;
+
+/**
+ * The key of the response that a scope serves.
+ *
+ * @example
+ * di.addScoped(Cookies, { inject: [ExpressResponse] });
+ */
+export const ExpressResponse: Token<Response> = token('ExpressResponse');
+export type ExpressResponse = Response;
+
+const express: Framework<Args> = {
+  keys: [ExpressRequest, ExpressResponse],
+  describe: ([req]) => `${req.method} ${req.originalUrl}`,
+  watch: (exchange) => watchResponse(exchange, exchange.args[1], deliverCommitError),
+};
+
+const fix = 'Put app.use(requestScope(di)) before the routes and middleware that need one.';
+
+/**
+ * Middleware that gives each request a scope, commits it before a success response is complete, and
+ * closes it once the response is over and the wrapped handlers have settled.
+ *
+ * @example
+ * app.use(requestScope(di, { setup: (scope, req) => scope.provide(Tenant, req.hostname) }));
+ */
+export function requestScope(di: DependencyConfigurator, options: RequestScopeOptions = {}): RequestHandler {
+  const opener = new ScopeOpener(di, options, express);
+  return function requestScope(req, res, next) {
+    const exchange = opener.open([req, res]);
+    try {
+      const started = opener.start(exchange, next);
+      if (started instanceof Promise) {
+        void started.catch((error) => raise(exchange, error, next)).then(() => exchange.settle());
+        return;
+      }
+    } catch (error) {
+      raise(exchange, error, next);
+    }
+    exchange.settle();
+  };
+}
+
+/**
+ * The scope of a request.
+ *
+ * @example
+ * const users = await scopeOf(req).resolve(UserService);
+ */
+export function scopeOf(req: Pick<Request, 'originalUrl'>): Scope {
+  return scopeFor(req, fix);
+}
+
+// Express's own defaults, which are loose on purpose.
+type Params = Request['params'];
+type Body = Request['body'];
+type Query = Request['query'];
+type Locals = Record<string, Body>;
+
+type Handles<Req, Res> =
+  | ((req: Req, res: Res, next: NextFunction) => unknown)
+  | ((req: Req, res: Res) => unknown)
+  | ((req: Req) => unknown)
+  | (() => unknown);
+type HandlesErrors<Req, Res> = (error: never, req: Req, res: Res, next: NextFunction) => unknown;
+type Lends<Req, Res> =
+  | Lend<[req: Req]>
+  | Lend<[req: Req, res: Res]>
+  | Lend<[req: Req, res: Res, next: NextFunction]>
+  | Lend<[error: unknown, req: Req, res: Res, next: NextFunction]>;
+
+/**
+ * Injects a handler, middleware or error handler from the request's scope. A value that it returns is
+ * sent as JSON, unless it has answered or called `next`.
+ *
+ * @example
+ * app.get('/users/:id', handler(async (req, res, users = Dependency(UserService)) => users.find(req.params.id)));
+ * app.post('/orders', handler(OrderController, 'create'));
+ */
+export function handler<P = Params, Out = Body, In = Body, Q = Query, L extends Locals = Locals>(
+  fn: Lends<Request<P, Out, In, Q, L>, Response<Out, L>>,
+): RequestHandler<P, Out, In, Q, L>;
+export function handler<P = Params, Out = Body, In = Body, Q = Query, L extends Locals = Locals>(
+  fn: Handles<Request<P, Out, In, Q, L>, Response<Out, L>>,
+): RequestHandler<P, Out, In, Q, L>;
+export function handler<P = Params, Out = Body, In = Body, Q = Query, L extends Locals = Locals>(
+  fn: HandlesErrors<Request<P, Out, In, Q, L>, Response<Out, L>>,
+): ErrorRequestHandler<P, Out, In, Q, L>;
+export function handler<C, P = Params, Out = Body, In = Body, Q = Query, L extends Locals = Locals>(
+  controller: Key<C>,
+  method: MethodOf<C, Handles<Request<P, Out, In, Q, L>, Response<Out, L>>>,
+): RequestHandler<P, Out, In, Q, L>;
+export function handler<C>(
+  controller: Key<C>,
+  method: MethodOf<C, HandlesErrors<Request, Response>>,
+): ErrorRequestHandler;
+export function handler(subject: unknown, method?: PropertyKey): RequestHandler | ErrorRequestHandler {
+  const target = new Target(subject, method);
+  if (target.arity === 4) {
+    return (error: unknown, req: Request, res: Response, next: NextFunction): void => {
+      const exchange: ExpressExchange | undefined = findExchange(req);
+      // The error must not be lost to a complaint about the scope.
+      if (exchange === undefined || exchange.closed) next(error);
+      else runHandler(exchange, target, [exchange.fail(error), req, res, next], next);
+    };
+  }
+  return (req: Request, res: Response, next: NextFunction): void => {
+    const exchange: ExpressExchange | undefined = findExchange(req);
+    if (exchange === undefined) next(missingScope(fix));
+    else if (exchange.admits()) runHandler(exchange, target, [req, res, next], next);
+  };
+}

@@ -1,0 +1,80 @@
+import type { NextFunction, Request, Response } from 'express';
+import type { Exchange } from '../http/exchange.js';
+import { giveUp } from '../http/response-reset.js';
+import type { Target } from '../http/target.js';
+
+export type ExpressExchange = Exchange<[req: Request, res: Response]>;
+
+/** Runs a wrapped handler, whose `args` end with `next`, and sends what it returns. */
+export function runHandler(
+  exchange: ExpressExchange,
+  target: Target,
+  args: unknown[],
+  next: NextFunction,
+): void {
+  const res = exchange.args[1];
+  let passedOn = false;
+  let raised: unknown;
+  const fail = (error: unknown): void => {
+    if (raised === undefined || raised !== error) raise(exchange, (raised = error), next);
+  };
+  if (target.takes(args.length - 1)) {
+    args[args.length - 1] = (signal?: unknown): void => {
+      passedOn = true;
+      exchange.next = undefined;
+      if (signal && signal !== 'route' && signal !== 'router') fail(signal);
+      else next(signal);
+    };
+  }
+
+  exchange.begin();
+  exchange.next = next;
+  target.call(exchange, undefined, args).then(
+    (value) => {
+      try {
+        // `res.status(…)` and `stream.pipe(res)` return the response itself.
+        if (value !== undefined && value !== res && !passedOn && !res.headersSent) res.json(value);
+      } catch (error) {
+        fail(error);
+      }
+      exchange.settle();
+    },
+    (error) => {
+      fail(error);
+      exchange.settle();
+    },
+  );
+}
+
+/** Fails the request, and sends the error down Express's chain with the scope still open. */
+export function raise(exchange: ExpressExchange, thrown: unknown, next: (error: unknown) => void): void {
+  const error = exchange.fail(thrown);
+  const route = (): void => {
+    exchange.next = undefined;
+    next(error);
+    afterRouting(exchange.args[0], () => exchange.settle());
+  };
+  exchange.begin();
+  const releasing = exchange.gate?.releasing;
+  if (releasing === undefined) return route();
+  // Express breaks the connection for an error after the answer, so a committed answer leaves first.
+  void releasing.then((released) => {
+    if (released) return route();
+    exchange.report(error);
+    exchange.settle();
+  });
+}
+
+export function deliverCommitError(exchange: ExpressExchange, error: unknown): void {
+  const [req, res] = exchange.args;
+  const next = exchange.next ?? req.next;
+  if (next !== undefined) return raise(exchange, error, next);
+  giveUp(res);
+  exchange.report(error);
+}
+
+// An error takes a turn of the event loop to leave each router, and each gives `req.next` back.
+function afterRouting(req: Request, done: () => void): void {
+  const { next } = req;
+  setImmediate(() => (req.next === next ? done() : afterRouting(req, done)));
+}

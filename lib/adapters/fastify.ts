@@ -1,0 +1,151 @@
+import type {
+  FastifyError,
+  FastifyInstance,
+  FastifyPluginCallback,
+  FastifyReply as Reply,
+  FastifyRequest as Request,
+} from 'fastify';
+import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
+import { deliverCommitError, runHandler, type FastifyExchange } from './fastify/run-handler.js';
+import { isNodeStream } from './http/node-stream.js';
+import type { ScopeOptions } from './http/options.js';
+import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
+import type { Lend, MethodOf } from './http/signatures.js';
+import { Target } from './http/target.js';
+import { watchResponse } from './http/watch-response.js';
+
+type Args = [request: Request, reply: Reply];
+
+/** The options of {@link requestScope}. */
+export type RequestScopeOptions = ScopeOptions<Args>;
+
+/**
+ * The key of the request that a scope serves.
+ *
+ * @example
+ * di.addScoped(CurrentUser, { inject: [FastifyRequest], useFactory: (request) => verify(request.headers) });
+ */
+export const FastifyRequest: Token<Request> = token('FastifyRequest');
+export type FastifyRequest = Request;
+
+/**
+ * The key of the reply that a scope serves.
+ *
+ * @example
+ * di.addScoped(Cookies, { inject: [FastifyReply] });
+ */
+export const FastifyReply: Token<Reply> = token('FastifyReply');
+export type FastifyReply = Reply;
+
+const fastify: Framework<Args> = {
+  keys: [FastifyRequest, FastifyReply],
+  describe: ([request]) => `${request.method} ${request.url}`,
+  watch: (exchange) => watchResponse(exchange, exchange.args[1].raw, deliverCommitError),
+};
+
+const fix = 'Put app.register(requestScope(di)) before the routes and hooks that need one.';
+
+/**
+ * A plugin that gives each request a scope, commits it before a success response is complete, and
+ * closes it once the response is over and the wrapped handlers have settled.
+ *
+ * @example
+ * await app.register(requestScope(di, { setup: (scope, request) => scope.provide(Tenant, request.hostname) }));
+ */
+export function requestScope(
+  di: DependencyConfigurator,
+  options: RequestScopeOptions = {},
+): FastifyPluginCallback {
+  const opener = new ScopeOpener(di, options, fastify);
+  const plugin: FastifyPluginCallback = (app, _options, registered) => {
+    app.addHook('onRequest', (request, reply, done) => {
+      const exchange = opener.open([request, reply]);
+      const fail = (error: unknown): void => done(exchange.fail(error) as Error);
+      try {
+        const started = opener.start(exchange, () => void done());
+        if (started !== undefined) return void started.catch(fail).then(() => exchange.settle());
+      } catch (error) {
+        fail(error);
+      }
+      exchange.settle();
+    });
+    app.addHook('onError', (request, _reply, error, done) => {
+      findExchange(request)?.fail(error);
+      done();
+    });
+    app.addHook('onSend', (request, _reply, payload, done) => {
+      // Fastify only logs the error of a stream that has begun.
+      if (isNodeStream(payload)) payload.once('error', (error) => findExchange(request)?.fail(error));
+      done();
+    });
+    registered();
+  };
+  // The hooks are for the routes beside the plugin, not for a context of its own.
+  return Object.assign(plugin, {
+    [Symbol.for('skip-override')]: true,
+    [Symbol.for('fastify.display-name')]: 'scopewire',
+    [Symbol.for('plugin-meta')]: { name: 'scopewire' },
+  });
+}
+
+/**
+ * The scope of a request.
+ *
+ * @example
+ * const users = await scopeOf(request).resolve(UserService);
+ */
+export function scopeOf(request: Pick<Request, 'id' | 'originalUrl'>): Scope {
+  return scopeFor(request, fix);
+}
+
+type Handles<Req, Rep> =
+  | ((this: FastifyInstance, request: Req, reply: Rep) => unknown)
+  | ((this: FastifyInstance, request: Req) => unknown)
+  | ((this: FastifyInstance) => unknown);
+type HandlesErrors = (this: FastifyInstance, error: FastifyError, request: Request, reply: Reply) => unknown;
+type Handler<Req, Rep> = (request: Req, reply: Rep) => Promise<never>;
+type ErrorHandler = (error: unknown, request: Request, reply: Reply) => Promise<never>;
+
+/**
+ * Injects a handler, an async hook or an error handler from the request's scope. A value that it returns
+ * is sent as JSON, unless it has answered.
+ *
+ * @example
+ * app.get('/me', handler(async (request, reply, user = Dependency(CurrentUser)) => user));
+ * app.post('/orders', handler(OrderController, 'create'));
+ */
+export function handler<Req = Request, Rep = Reply>(
+  fn:
+    | Lend<[request: Req], FastifyInstance>
+    | Lend<[request: Req, reply: Rep], FastifyInstance>
+    | Lend<[error: FastifyError, request: Request, reply: Reply], FastifyInstance>,
+): Handler<Req, Rep>;
+export function handler<Req = Request, Rep = Reply>(fn: Handles<Req, Rep>): Handler<Req, Rep>;
+export function handler(fn: HandlesErrors): ErrorHandler;
+export function handler<C, Req = Request, Rep = Reply>(
+  controller: Key<C>,
+  method: MethodOf<C, Handles<Req, Rep>>,
+): Handler<Req, Rep>;
+export function handler<C>(controller: Key<C>, method: MethodOf<C, HandlesErrors>): ErrorHandler;
+export function handler(subject: unknown, method?: PropertyKey): (...args: never[]) => unknown {
+  const target = new Target(subject, method);
+  return function (this: unknown, ...args: unknown[]): unknown {
+    const handlesError = !isRequest(args[0]);
+    const exchange: FastifyExchange | undefined = findExchange(args[handlesError ? 1 : 0]);
+    if (handlesError) {
+      // The error must not be lost to a complaint about the scope.
+      if (exchange === undefined || exchange.closed) throw args[0];
+      return runHandler(exchange, target, this, args.with(0, exchange.fail(args[0])));
+    }
+    if (exchange === undefined) throw missingScope(fix);
+    // Fastify would go on twice: once for the promise and once for the callback.
+    if (target.arity === args.length && typeof args.at(-1) === 'function') {
+      throw new TypeError('A hook in handler() cannot take done. Make it async, and return instead.');
+    }
+    return exchange.admits() ? runHandler(exchange, target, this, args) : exchange.args[1];
+  };
+}
+
+function isRequest(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && 'raw' in value && 'routeOptions' in value;
+}

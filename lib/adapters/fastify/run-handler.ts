@@ -1,0 +1,85 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Exchange } from '../http/exchange.js';
+import { describesAnswer, giveUp } from '../http/response-reset.js';
+import type { Target } from '../http/target.js';
+
+export type FastifyExchange = Exchange<[request: FastifyRequest, reply: FastifyReply]>;
+
+/** Runs a wrapped handler, hook or error handler, and returns what Fastify should make of it. */
+export async function runHandler(
+  exchange: FastifyExchange,
+  target: Target,
+  self: unknown,
+  args: unknown[],
+): Promise<unknown> {
+  const [request, reply] = exchange.args;
+  const watch = watchReply(exchange);
+  exchange.begin();
+  try {
+    const value = await target.call(exchange, self, args);
+    // Waiting on the reply is how Fastify is told not to send again, nor to run the next hook.
+    if (watch.answered || (reply.raw.headersSent && !reply.sent)) return reply;
+    if (reply.sent) return undefined;
+    const isHook = args[0] === request && args.length > 2;
+    if (typeof value !== 'string' || isHook || reply.hasHeader('content-type')) return value;
+    void reply.type('application/json; charset=utf-8');
+    return JSON.stringify(value);
+  } catch (thrown) {
+    const wasSent = reply.raw.headersSent;
+    const error = exchange.fail(thrown);
+    if (reply.sent || reply.raw.headersSent) {
+      abandon(exchange, error);
+      return reply;
+    }
+    if (wasSent) forgetHeaders(reply);
+    // After a disconnect nothing else keeps the scope for a wrapped error handler.
+    exchange.begin();
+    setImmediate(() => exchange.settle());
+    throw error;
+  } finally {
+    watch.stop();
+    exchange.settle();
+  }
+}
+
+export function deliverCommitError(exchange: FastifyExchange, error: unknown): void {
+  const reply = exchange.args[1];
+  if (reply.sent || reply.raw.headersSent) return abandon(exchange, error);
+  forgetHeaders(reply);
+  void reply.send(error instanceof Error ? error : new Error('The commit failed.', { cause: error }));
+}
+
+// Fastify has no error handling for a reply that has begun or was hijacked.
+function abandon(exchange: FastifyExchange, error: unknown): void {
+  giveUp(exchange.args[1].raw);
+  exchange.report(error);
+}
+
+function forgetHeaders(reply: FastifyReply): void {
+  for (const name of Object.keys(reply.getHeaders()))
+    if (describesAnswer(name)) void reply.removeHeader(name);
+}
+
+/**
+ * Notices an answer, which `reply.sent` does not show while a hook or a stream is at work. It also lets
+ * `await reply` end on a disconnect: Fastify's own never does, and would keep the scope for ever.
+ */
+function watchReply(exchange: FastifyExchange): { answered: boolean; stop(): void } {
+  const reply = exchange.args[1];
+  const { send, then } = reply as { send: (...args: unknown[]) => FastifyReply; then: unknown };
+  const watch = { answered: false, stop: () => void Object.assign(reply, { send, then }) };
+  Object.assign(reply, {
+    send(...args: unknown[]): FastifyReply {
+      watch.answered = true;
+      return send.apply(reply, args);
+    },
+    // oxlint-disable-next-line unicorn/no-thenable -- a reply is one already
+    then(resume: () => void): void {
+      watch.answered = true;
+      if (reply.sent || exchange.aborted) return resume();
+      reply.raw.once('close', resume);
+      exchange.scope.signal.addEventListener('abort', () => resume(), { once: true });
+    },
+  });
+  return watch;
+}

@@ -1,0 +1,90 @@
+import type { ServerResponse } from 'node:http';
+import type { Context } from 'hono';
+import type { Exchange } from '../http/exchange.js';
+import { cut, describesAnswer } from '../http/response-reset.js';
+import { WebBody } from './web-body.js';
+
+export type HonoExchange = Exchange<[c: Context]>;
+
+/** The response underneath, where the server is `@hono/node-server`. */
+export function nodeResponseOf(c: Context): ServerResponse | undefined {
+  const outgoing: ServerResponse | undefined = c.env?.outgoing;
+  return typeof outgoing?.writeHead === 'function' ? outgoing : undefined;
+}
+
+/**
+ * Commits an answer that is whole now, where `onError` can still answer a failure, and a streamed one at
+ * its end. Returns whether it is streamed.
+ */
+export async function commitAnswer(exchange: HonoExchange): Promise<boolean> {
+  const [c] = exchange.args;
+  // The handler wrote to Node's response itself, so the commit is the gate's.
+  if (nodeResponseOf(c)?.headersSent) return true;
+  const answer = c.res;
+  try {
+    if (answer.body !== null && c.req.method === 'HEAD') {
+      // Hono drops this body without a word to its source.
+      answer.body.cancel().catch((error: unknown) => exchange.report(error));
+      replace(c, new Response(null, answer));
+    } else if (answer.body !== null) {
+      const body = new WebBody(answer.body);
+      const whole = await body.whole();
+      replace(c, new Response(whole ?? streamOf(exchange, body, answer), answer));
+      if (whole === undefined) return true;
+    }
+    // Nobody should be listening, but whoever is must not hear of a success.
+    if (!(await commit(exchange, answer.status))) replace(c, new Response(null, { status: 499 }));
+    return false;
+  } catch (error) {
+    const headers = [...answer.headers].filter(([name]) => !describesAnswer(name));
+    replace(c, new Response(null, { status: 500, headers }));
+    c.status(500);
+    throw error;
+  }
+}
+
+/** Says whether the answer may leave, which it may not if a disconnect has cost it its commit. */
+async function commit(exchange: HonoExchange, status: number): Promise<boolean> {
+  if (exchange.owesCommit && exchange.commitsOn(status)) await exchange.commit();
+  return !(exchange.aborted && (exchange.scope.needsCommit || exchange.closed));
+}
+
+function streamOf(exchange: HonoExchange, body: WebBody, answer: Response): ReadableStream<Uint8Array> {
+  const res = nodeResponseOf(exchange.args[0]);
+  return body.stream(Number(answer.headers.get('content-length') ?? Infinity), {
+    async beforeEnd() {
+      exchange.begin();
+      try {
+        if (!(await commit(exchange, answer.status))) throw exchange.scope.signal.reason;
+      } catch (error) {
+        throw exchange.aborted && error === exchange.scope.signal.reason ? error : report(exchange, error);
+      } finally {
+        exchange.settle();
+      }
+    },
+    ended() {
+      if (res === undefined) exchange.end(answer.status);
+    },
+    failed(error) {
+      exchange.fail(error);
+      // The Node server takes an early error of a stream for its end.
+      if (res !== undefined) cut(res);
+      exchange.abort();
+    },
+    cancelled() {
+      if (res === undefined) exchange.abort();
+    },
+  });
+}
+
+function report(exchange: HonoExchange, thrown: unknown): unknown {
+  const error = exchange.fail(thrown);
+  exchange.report(error);
+  return error;
+}
+
+// Assigning over a response would copy the old one's headers into the new.
+function replace(c: Context, response: Response): void {
+  c.res = undefined;
+  c.res = response;
+}

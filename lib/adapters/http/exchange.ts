@@ -1,0 +1,167 @@
+import type { Scope } from '../../index.js';
+import { forFramework } from './http-error.js';
+import type { ScopeOptions } from './options.js';
+
+/** Whatever holds back the end of a response, and so has to hear how the request is going. */
+export interface Gate {
+  /** Whether the connection is gone, which can be known before its event arrives. */
+  readonly disconnected: boolean;
+  /** While a commit runs behind a finished answer: whether that answer left in the end. */
+  readonly releasing: Promise<boolean> | undefined;
+  guard(): void;
+  handlersSettled(): void;
+  failed(): void;
+  aborted(): void;
+}
+
+/**
+ * One request's scope, and the rules for when it commits and closes. It knows no framework and no
+ * transport: adapters tell it when a handler begins, settles or fails, and when the response is over.
+ */
+export class Exchange<Args extends unknown[] = unknown[]> {
+  readonly scope: Scope;
+  readonly args: Args;
+  readonly ambient: boolean;
+  options: ScopeOptions<Args>;
+  gate: Gate | undefined = undefined;
+  /** Where the running handler sends errors, in a framework that passes them on by callback. */
+  next: ((error: unknown) => void) | undefined = undefined;
+
+  readonly #release: () => void;
+  #running = 0;
+  #state: 'answering' | 'answered' | 'aborted' = 'answering';
+  #closed = false;
+  #error: unknown = undefined;
+  #commit: Promise<void> | undefined = undefined;
+  #status = 0;
+  #verdict: { status: number; commits: boolean } | undefined = undefined;
+
+  constructor(scope: Scope, args: Args, options: ScopeOptions<Args>, ambient: boolean, label: () => string) {
+    this.scope = scope;
+    this.args = args;
+    this.options = options;
+    this.ambient = ambient;
+    this.#release = scope.hold(label);
+  }
+
+  /** Whether a success response has to wait. A scope that shutdown closed by force has lost its work. */
+  get owesCommit(): boolean {
+    const pending = this.scope.needsCommit || this.#commit !== undefined || this.scope.closed;
+    return pending && this.#error === undefined && this.#state === 'answering';
+  }
+
+  get busy(): boolean {
+    return this.#running > 0;
+  }
+
+  get aborted(): boolean {
+    return this.#state === 'aborted';
+  }
+
+  get closed(): boolean {
+    return this.#closed;
+  }
+
+  /** Whether a handler may still start. One whose client left while it waited its turn is no error. */
+  admits(): boolean {
+    if (!this.#closed) return true;
+    if (this.#state === 'answered') {
+      this.report(new Error('A handler was not run: its response had ended and its scope had closed.'));
+    }
+    return false;
+  }
+
+  /** Keeps the scope open until the matching `settle`. */
+  begin(): void {
+    this.#running++;
+  }
+
+  settle(): void {
+    if (--this.#running > 0) return;
+    if (this.#state === 'answering') this.gate?.handlersSettled();
+    else this.#finish();
+  }
+
+  /** Rules out the commit, and returns the error as the framework should see it. */
+  fail(thrown: unknown): unknown {
+    const error = forFramework(thrown);
+    if (this.#error === undefined) {
+      this.#error = error;
+      this.gate?.failed();
+    }
+    return error;
+  }
+
+  commitsOn(status: number): boolean {
+    const { commitWhen } = this.options;
+    if (commitWhen === undefined) return status < 400;
+    if (this.#verdict?.status !== status) {
+      const commits: unknown = commitWhen(status, ...this.args);
+      if (commits instanceof Promise) throw new TypeError('commitWhen must return a boolean, not a promise.');
+      this.#verdict = { status, commits: Boolean(commits) };
+    }
+    return this.#verdict.commits;
+  }
+
+  /** Commits, unless the client has gone. The caller keeps the scope open, and calls `fail` on a rejection. */
+  commit(): Promise<void> {
+    if (this.gate?.disconnected) this.abort();
+    if (this.#state === 'aborted') return Promise.resolve();
+    return (this.#commit ??= this.scope.commit().then(() => (this.#commit = undefined)));
+  }
+
+  /** The whole response has left. */
+  end(status: number): void {
+    if (this.#state !== 'answering') return;
+    this.#state = 'answered';
+    this.#status = status;
+    if (this.#running === 0) this.#finish();
+  }
+
+  /** The response will never be complete. */
+  abort(): void {
+    if (this.#state !== 'answering') return;
+    this.#state = 'aborted';
+    this.begin();
+    this.gate?.aborted();
+    this.scope.abort(new DOMException('The connection closed before the response ended.', 'AbortError'));
+    this.settle();
+  }
+
+  /** Hands `onError` an error that no response can carry. Never throws. */
+  report(error: unknown): void {
+    const { onError } = this.options;
+    if (onError === undefined) return log(error);
+    new Promise((resolve) => resolve(onError(error, ...this.args))).catch((failure: unknown) =>
+      log(new AggregateError([error, failure], 'onError failed while it handled an error.')),
+    );
+  }
+
+  #finish(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    const succeeded = this.#state === 'answered' && this.#error === undefined;
+    if (succeeded && this.scope.needsCommit) void this.#commitLateWork();
+    else this.#close();
+  }
+
+  // A handler that went on after its response may have begun another transaction.
+  async #commitLateWork(): Promise<void> {
+    try {
+      if (this.commitsOn(this.#status)) await this.scope.commit();
+    } catch (error) {
+      this.report(this.fail(error));
+    }
+    this.#close();
+  }
+
+  #close(): void {
+    this.#release();
+    const error = this.#error;
+    this.scope.close(error === undefined ? undefined : { error }).catch((failure) => this.report(failure));
+  }
+}
+
+function log(error: unknown): void {
+  console.error('scopewire: an error came too late for its response.', error);
+}

@@ -1,0 +1,242 @@
+import type { ServerResponse } from 'node:http';
+import type { Exchange, Gate } from './exchange.js';
+import { byteLength, checkHeaders, isBodiless, ResponseLayer, type Outlets } from './response-layer.js';
+import { cut, withdraw } from './response-reset.js';
+import { seal, unseal } from './response-seal.js';
+
+/** Gives the error of a failed commit to the framework. */
+export type Deliver<Args extends unknown[]> = (exchange: Exchange<Args>, error: unknown) => void;
+
+interface Call {
+  layer: ResponseLayer;
+  method: keyof Outlets;
+  args: unknown[];
+}
+
+/**
+ * Keeps a Node response from becoming complete before its commit. While a commit is owed, it holds back
+ * the head until a body needs it, the write that would fulfil `Content-Length`, and `end`. Everything
+ * else, and everything when no commit is owed, goes straight through.
+ */
+export class ResponseGate<Args extends unknown[]> implements Gate {
+  readonly #exchange: Exchange<Args>;
+  readonly #res: ServerResponse;
+  readonly #deliver: Deliver<Args>;
+  #state: 'writing' | 'ended' | 'committing' | 'open' = 'writing';
+  #outermostEnd: unknown = undefined;
+  /** Once something has gone through, Node itself calls `writeHead`, and must not be put off. */
+  #started = false;
+  /** The status that the client gets, whatever `statusCode` is set to later. */
+  #status: number | undefined = undefined;
+  #head: Call | undefined = undefined;
+  #tail: Call[] | undefined = undefined;
+  #grace: NodeJS.Immediate | undefined = undefined;
+  #releasing: Promise<boolean> | undefined = undefined;
+
+  constructor(exchange: Exchange<Args>, res: ServerResponse, deliver: Deliver<Args>) {
+    this.#exchange = exchange;
+    this.#res = res;
+    this.#deliver = deliver;
+  }
+
+  /** Whether it has stopped holding anything back. */
+  get open(): boolean {
+    return this.#state === 'open';
+  }
+
+  get releasing(): Promise<boolean> | undefined {
+    return this.#state === 'committing' ? this.#releasing : undefined;
+  }
+
+  get disconnected(): boolean {
+    const { socket } = this.#res.req;
+    return socket.destroyed || socket.writableEnded;
+  }
+
+  /** Wraps the response, and again if other middleware has since: what sits outside sends too early. */
+  guard(): void {
+    const outlets = this.#res as unknown as Outlets;
+    if (outlets.end === this.#outermostEnd || this.#state !== 'writing') return;
+    const layer = new ResponseLayer(outlets);
+    outlets.writeHead = (...args) => this.#writeHead(layer, args);
+    outlets.flushHeaders = () => this.#flushHeaders(layer);
+    outlets.write = (...args) => this.#write(layer, args);
+    outlets.end = this.#outermostEnd = (...args: unknown[]) => this.#end(layer, args);
+  }
+
+  handlersSettled(): void {
+    if (this.#state === 'ended') this.#commit();
+  }
+
+  failed(): void {
+    if (this.#state === 'committing' || this.#state === 'open') return;
+    const holding = this.#head !== undefined || this.#tail !== undefined;
+    if (holding || (this.#res.headersSent && this.#exchange.scope.needsCommit)) this.#refuse();
+  }
+
+  aborted(): void {
+    if (this.#head !== undefined || this.#tail !== undefined) this.#break();
+    else this.#state = 'open';
+  }
+
+  #writeHead(layer: ResponseLayer, args: unknown[]): unknown {
+    const res = this.#res;
+    if (this.#state === 'open') return layer.writeHead.apply(res, args);
+    // express-session asks for the head again, since Node has not rendered it.
+    if (this.#head !== undefined || this.#tail !== undefined) return res;
+    if (!res.headersSent) {
+      layer.head = args;
+      this.#status = Number(args[0]);
+    }
+    if (this.#started || !this.#exchange.owesCommit) {
+      this.#started = true;
+      return layer.writeHead.apply(res, args);
+    }
+    checkHeaders(args);
+    res.statusCode = this.#status!;
+    this.#head = { layer, method: 'writeHead', args };
+    seal(res, false);
+    return res;
+  }
+
+  #flushHeaders(layer: ResponseLayer): void {
+    if (this.#state !== 'open') {
+      if (this.#state !== 'writing' || (this.#exchange.owesCommit && layer.completes(this.#res, ''))) {
+        return this.#hold({ layer, method: 'flushHeaders', args: [] });
+      }
+      this.#start();
+    }
+    layer.flushHeaders.call(this.#res);
+  }
+
+  #write(layer: ResponseLayer, args: unknown[]): unknown {
+    const res = this.#res;
+    if (this.#state === 'open') return layer.write.apply(res, args);
+    const [chunk, encoding] = args;
+    const completes = layer.completes(res, chunk, encoding);
+    if (this.#state === 'writing' && this.#tail === undefined && !(completes && this.#exchange.owesCommit)) {
+      this.#start();
+      return layer.write.apply(res, args);
+    }
+    // The writer may wait for its callback before it ends, and may then reuse its buffer.
+    const callback = args.at(-1);
+    if (typeof callback === 'function') process.nextTick(callback);
+    if (this.#tail !== undefined && isBodiless(res)) return true;
+    const copy = typeof chunk === 'string' ? chunk : Buffer.from(chunk as Uint8Array);
+    this.#hold({ layer, method: 'write', args: typeof encoding === 'string' ? [copy, encoding] : [copy] });
+    return true;
+  }
+
+  #end(layer: ResponseLayer, args: unknown[]): unknown {
+    const res = this.#res;
+    if (this.#state === 'open') return layer.end.apply(res, args);
+    if (this.#state === 'writing' && !this.#exchange.owesCommit) {
+      this.#release();
+      return layer.end.apply(res, args);
+    }
+    if (args[0] && typeof args[0] !== 'function') byteLength(args[0], args[1]);
+    this.#hold({ layer, method: 'end', args });
+    if (this.#state === 'writing') this.#decide();
+    return res;
+  }
+
+  #decide(): void {
+    const exchange = this.#exchange;
+    try {
+      if (!exchange.commitsOn(this.#status!)) return this.#release();
+      // An error handler set a failure status when the head of a success was already out.
+      if (!exchange.commitsOn(this.#res.statusCode)) return exchange.abort();
+    } catch (error) {
+      return this.#deliver(exchange, exchange.fail(error));
+    }
+    this.#state = 'ended';
+    seal(this.#res, true);
+    // A handler that answers and throws in one go must not commit. Waiting for it any longer would
+    // deadlock one that waits for its own response.
+    if (exchange.busy) this.#grace = setImmediate(() => this.#commit());
+    else this.#commit();
+  }
+
+  #commit(): void {
+    clearImmediate(this.#grace);
+    if (this.#state !== 'ended') return;
+    this.#state = 'committing';
+    this.#releasing = this.#commitAndRelease();
+  }
+
+  async #commitAndRelease(): Promise<boolean> {
+    const exchange = this.#exchange;
+    exchange.begin();
+    try {
+      await exchange.commit();
+      this.#release();
+      return true;
+    } catch (thrown) {
+      const error = exchange.fail(thrown);
+      this.#refuse();
+      this.#deliver(exchange, error);
+      return false;
+    } finally {
+      exchange.settle();
+    }
+  }
+
+  #hold(call: Call): void {
+    if (!this.#res.headersSent || this.#status === undefined) this.#status = this.#res.statusCode;
+    (this.#tail ??= []).push(call);
+    seal(this.#res, false);
+  }
+
+  #start(): void {
+    this.#started = true;
+    const head = this.#head;
+    if (head === undefined) return;
+    this.#head = undefined;
+    unseal(this.#res);
+    head.layer.writeHead.apply(this.#res, head.args);
+  }
+
+  #release(): void {
+    this.#state = 'open';
+    if (this.#head === undefined && this.#tail === undefined) return;
+    const held = this.#take();
+    this.#res.statusCode = this.#status!;
+    for (const { layer, method, args } of held) layer[method].apply(this.#res, args);
+  }
+
+  /** Makes sure that the answer so far never becomes a complete response. */
+  #refuse(): void {
+    const res = this.#res;
+    const held = this.#take();
+    if (res.headersSent) return this.#break(held);
+    // Wrappers outside have seen the end already, and would swallow the error response.
+    held.at(-1)?.layer.restore(res as unknown as Outlets);
+    withdraw(res);
+    callBack(held);
+  }
+
+  #break(held: Call[] = this.#take()): void {
+    cut(this.#res);
+    // Nothing leaves now, but whoever pipes into the response sees it end, and adds no error of its own.
+    if (this.disconnected) held.find((call) => call.method === 'end')?.layer.end.call(this.#res);
+    callBack(held);
+    this.#exchange.abort();
+  }
+
+  #take(): Call[] {
+    const held = this.#tail ?? [];
+    if (this.#head !== undefined) held.unshift(this.#head);
+    this.#head = this.#tail = undefined;
+    this.#state = 'open';
+    unseal(this.#res);
+    return held;
+  }
+}
+
+// A handler that awaits the callback of `end` would otherwise keep its scope for ever.
+function callBack(held: Call[]): void {
+  for (const { method, args } of held) {
+    const callback = args.at(-1);
+    if (method === 'end' && typeof callback === 'function') process.nextTick(callback);
+  }
+}

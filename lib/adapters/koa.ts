@@ -1,0 +1,109 @@
+import type { Context, DefaultContext, DefaultState, Middleware, Next, ParameterizedContext } from 'koa';
+import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
+import type { ScopeOptions } from './http/options.js';
+import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
+import type { Lend, MethodOf } from './http/signatures.js';
+import { Target } from './http/target.js';
+import { watchResponse } from './http/watch-response.js';
+import { answerWith, commitAnswer, failAnswer, type KoaExchange } from './koa/answer.js';
+
+type Args = [ctx: Context];
+
+/** The options of {@link requestScope}. */
+export type RequestScopeOptions = ScopeOptions<Args>;
+
+/**
+ * The key of the context that a scope serves.
+ *
+ * @example
+ * di.addScoped(CurrentUser, { inject: [KoaContext], useFactory: (ctx) => verify(ctx.get('authorization')) });
+ */
+export const KoaContext: Token<Context> = token('KoaContext');
+export type KoaContext = Context;
+
+const koa: Framework<Args> = {
+  keys: [KoaContext],
+  describe: ([ctx]) => `${ctx.method} ${ctx.originalUrl}`,
+  watch: (exchange) => watchResponse(exchange, exchange.args[0].res, deliverCommitError),
+};
+
+function deliverCommitError({ args: [ctx] }: KoaExchange, error: unknown): void {
+  ctx.onerror(error as Error);
+}
+
+const fix = 'Put app.use(requestScope(di)) before the routes and middleware that need one.';
+
+/**
+ * Middleware that gives each request a scope, commits it before a success response is complete, and
+ * closes it once the response is over and the middleware below has settled.
+ *
+ * @example
+ * app.use(requestScope(di, { setup: (scope, ctx) => scope.provide(Tenant, ctx.hostname) }));
+ */
+export function requestScope(di: DependencyConfigurator, options: RequestScopeOptions = {}): Middleware {
+  const opener = new ScopeOpener(di, options, koa);
+  return async function requestScope(ctx, next) {
+    const exchange = opener.open([ctx]);
+    try {
+      await opener.start(exchange, next);
+      if (exchange.owesCommit) await commitAnswer(exchange);
+    } catch (error) {
+      throw failAnswer(exchange, error);
+    } finally {
+      exchange.settle();
+    }
+  };
+}
+
+/**
+ * The scope of a request.
+ *
+ * @example
+ * const users = await scopeOf(ctx).resolve(UserService);
+ */
+export function scopeOf(ctx: Pick<Context, 'req' | 'app'>): Scope {
+  return scopeFor(ctx, fix);
+}
+
+type Handles<Ctx> = ((ctx: Ctx, next: Next) => unknown) | ((ctx: Ctx) => unknown) | (() => unknown);
+
+/**
+ * Injects a handler or middleware from the request's scope. A value that it returns is sent as JSON,
+ * unless it has answered or called `next`.
+ *
+ * @example
+ * router.get('/users/:id', handler(async (ctx, users = Dependency(UserService)) => users.find(ctx.params.id)));
+ * router.post('/orders', handler(OrderController, 'create'));
+ */
+export function handler<Ctx = ParameterizedContext<DefaultState, DefaultContext>>(
+  fn: Lend<[ctx: Ctx]> | Lend<[ctx: Ctx, next: Next]>,
+): (ctx: Ctx, next: Next) => Promise<void>;
+export function handler<Ctx = ParameterizedContext<DefaultState, DefaultContext>>(
+  fn: Handles<Ctx>,
+): (ctx: Ctx, next: Next) => Promise<void>;
+export function handler<C, Ctx = ParameterizedContext<DefaultState, DefaultContext>>(
+  controller: Key<C>,
+  method: MethodOf<C, Handles<Ctx>>,
+): (ctx: Ctx, next: Next) => Promise<void>;
+export function handler(subject: unknown, method?: PropertyKey): Middleware {
+  const target = new Target(subject, method);
+  return async (ctx, next) => {
+    const exchange: KoaExchange | undefined = findExchange(ctx);
+    if (exchange === undefined) throw missingScope(fix);
+    if (!exchange.admits()) return;
+
+    const { body } = ctx.response;
+    let passedOn = false;
+    const args = target.takes(1) ? [ctx, () => ((passedOn = true), next())] : [ctx];
+    exchange.begin();
+    try {
+      const value = await target.call(exchange, undefined, args);
+      if (value === undefined || passedOn || ctx.response.body !== body) return;
+      if (ctx.respond !== false && !ctx.res.headersSent) answerWith(ctx, value);
+    } catch (error) {
+      throw exchange.fail(error);
+    } finally {
+      exchange.settle();
+    }
+  };
+}
