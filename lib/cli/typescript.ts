@@ -1,0 +1,32 @@
+import { createRequire } from 'node:module';
+import { UsageError } from './usage-error.js';
+
+export const INSTALL_TSX = 'Run:\n  npm install --save-dev tsx';
+
+function isInstalled(name: string): boolean {
+  try {
+    return Boolean(createRequire(import.meta.url).resolve(name));
+  } catch {
+    return false;
+  }
+}
+
+/** Lets this process import TypeScript, and says what will remove the types. */
+export async function enableTypeScript(
+  path: string,
+  transform: boolean,
+): Promise<'tsx' | 'node' | 'runtime'> {
+  if (process.versions.bun !== undefined || process.versions.deno !== undefined) return 'runtime';
+  const hasTsx = isInstalled('tsx');
+  if (!hasTsx && !(process.features as { typescript?: unknown }).typescript) {
+    throw new UsageError(`Node ${process.versions.node} needs tsx to load ${path}. ${INSTALL_TSX}`);
+  }
+
+  if (transform && ['oxc-parser', 'oxc-resolver'].every(isInstalled)) {
+    await import(new URL('../transform/register.js', import.meta.url).href);
+  } else if (hasTsx) {
+    (await import('tsx/cjs/api')).register();
+    (await import('tsx/esm/api')).register();
+  }
+  return hasTsx ? 'tsx' : 'node';
+}
