@@ -1,0 +1,130 @@
+import type { CallExpression, Node, ParamPattern } from 'oxc-parser';
+import { portablePath } from '../source/files.js';
+import type { LexicalScope } from '../source/lexical-scope.js';
+import { splitParameter, unwrap } from '../source/syntax.js';
+import type { Names } from '../types/names.js';
+import { flawOf, optional, type Shape, unusable } from '../types/shape.js';
+import type { Context, TypeReader } from '../types/type-reader.js';
+import { DescriptorPrinter, type EmitOptions, type Role, type Site } from './descriptors.js';
+import { quote } from './insertions.js';
+import type { Output } from './output.js';
+
+/** What a type belongs to, in the words of an error. */
+export interface Subject {
+  readonly node: Node;
+  readonly what: string;
+  readonly fix: string;
+}
+
+export const NAME_THE_TYPE = 'Give the type a name, with an interface or an alias';
+
+/** Turns the types of parameters into descriptors, or into the error to give if one is ever needed. */
+export class Describer {
+  readonly #names: Names;
+  readonly #output: Output;
+  readonly #types: TypeReader;
+  readonly #printer: DescriptorPrinter;
+
+  constructor(names: Names, types: TypeReader, output: Output, options: EmitOptions) {
+    this.#names = names;
+    this.#output = output;
+    this.#types = types;
+    this.#printer = new DescriptorPrinter(names, options);
+  }
+
+  /** The `Dependency(…)` call that an expression is, if it is one. */
+  marker(expression: Node | undefined, scope: LexicalScope): CallExpression | undefined {
+    const call = expression && unwrap(expression);
+    if (call?.type !== 'CallExpression') return undefined;
+    return this.#names.scopewireExport(scope, call.callee) === 'Dependency' ? call : undefined;
+  }
+
+  type(type: Node | undefined, context: Context, site: Site, subject: Subject): string {
+    return this.#print(this.#read(type, context), type, context, site, subject, 'instance');
+  }
+
+  /** A constructor's or factory's parameters. `isLocal` says that their expressions mean the same at `site`. */
+  list(
+    parameters: readonly ParamPattern[],
+    owner: string,
+    context: Context,
+    site: Site,
+    isLocal: boolean,
+  ): string {
+    const descriptors = injectable(parameters).map((parameter, position) => {
+      const { initial, type, optional: mayBeOmitted } = splitParameter(parameter);
+      const subject = parameterSubject(parameter, position, owner);
+      const marker = this.marker(initial, context.scope);
+      if (marker?.arguments[0]) {
+        const key = isLocal ? this.#output.copy(marker.arguments[0]) : undefined;
+        return key === undefined ? '["default"]' : `["key", ${key}]`;
+      }
+      const written = marker?.typeArguments?.params[0] ?? type;
+      const shape = this.#read(written, context);
+      const isOptional = mayBeOmitted || (initial !== undefined && !marker);
+      return this.#print(isOptional ? optional(shape) : shape, written, context, site, subject, 'instance');
+    });
+    return `[${descriptors.join(', ')}]`;
+  }
+
+  baseArguments(
+    base: Node,
+    written: readonly Node[],
+    owner: string,
+    context: Context,
+    site: Site,
+  ): string | undefined {
+    const descriptors = this.#types.baseArguments(base, written, context).map((shape, index) => {
+      const what = `type argument ${index + 1} that ${owner} gives to its base class`;
+      const subject = {
+        node: written[index] ?? base,
+        what,
+        fix: NAME_THE_TYPE,
+      };
+      return this.#print(shape, written[index], context, site, subject, 'argument');
+    });
+    return descriptors.length > 0 ? `[${descriptors.join(', ')}]` : undefined;
+  }
+
+  #read(type: Node | undefined, context: Context): Shape {
+    return type ? this.#types.read(type, context) : unusable('none is written');
+  }
+
+  #print(
+    shape: Shape,
+    type: Node | undefined,
+    { scope }: Context,
+    site: Site,
+    subject: Subject,
+    role: Role,
+  ): string {
+    const flaw = flawOf(shape, role === 'argument');
+    if (!flaw) return this.#printer.print(shape, site, role);
+    const { module } = scope;
+    const { root, name } = this.#names.packageOf(module);
+    const file = (this.#names.isAtHome(module) ? '' : `${name}/`) + portablePath(root, module.path);
+    const place = `${file}:${module.placeOf(subject.node).line}`;
+    const written = type ? module.excerpt(type) : 'any';
+    const fault = type ? `has the type ${written}, which cannot be a key: ${flaw}` : 'has no type to be its key';
+    const message = `${place}: ${subject.what} ${fault}. ${subject.fix}.`;
+    const problem = `["problem", ${quote(written)}, ${quote(message)}]`;
+    return shape.kind === 'optional' ? `["optional", ${problem}]` : problem;
+  }
+}
+
+export function parameterSubject(parameter: ParamPattern, position: number, owner: string): Subject {
+  const { pattern } = splitParameter(parameter);
+  const name = pattern.type === 'Identifier' ? pattern.name : undefined;
+  return {
+    node: parameter,
+    what: `parameter ${name ?? position + 1} of ${owner}`,
+    fix: `${NAME_THE_TYPE}, and register its keyOf; or name a token, as in ${name ?? '{ … }'} = Dependency(SomeToken)`,
+  };
+}
+
+/** All but `this` and a rest parameter, which take no position of their own. */
+export function injectable(parameters: readonly ParamPattern[]): ParamPattern[] {
+  return parameters.filter(
+    (each) => each.type !== 'RestElement' && !(each.type === 'Identifier' && each.name === 'this'),
+  );
+}

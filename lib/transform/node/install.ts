@@ -1,0 +1,59 @@
+import Module from 'node:module';
+import type { LoadFnOutput, LoadHookContext } from 'node:module';
+import { assertInstalled, isInstalled, TRANSFORM_PEERS } from '../peers.js';
+import { hookRequire } from './commonjs.js';
+import { replaceSource, type Stripper } from './hooks.js';
+
+type Load = (url: string, context: LoadHookContext) => LoadFnOutput;
+
+/** `registerHooks` came with Node 22.15. */
+const hooks = Module as unknown as {
+  register: typeof Module.register;
+  registerHooks?: (hooks: {
+    load: (url: string, context: LoadHookContext, next: Load) => LoadFnOutput;
+  }) => unknown;
+};
+
+/** Makes this process load TypeScript with the transform: through tsx if it is installed, or else Node's stripping. */
+export async function install(): Promise<void> {
+  const nodeStripsTypes = Boolean(
+    hooks.registerHooks && (process.features as { typescript?: unknown }).typescript,
+  );
+  assertInstalled('scopewire/register', nodeStripsTypes ? TRANSFORM_PEERS : [...TRANSFORM_PEERS, 'tsx']);
+  if (!isInstalled('tsx')) return hookInThread('node');
+
+  const [esm, commonjs] = await Promise.all([import('tsx/esm/api'), import('tsx/cjs/api')]);
+  commonjs.register();
+  hookRequire();
+  registerBeneath(() => esm.register());
+}
+
+function hookInThread(stripper: Stripper): void {
+  hooks.registerHooks?.({
+    load: (url, context, next) => replaceSource(url, context, next(url, context), stripper),
+  });
+}
+
+/**
+ * The hook sees the source before tsx only if it is registered earlier and in the same way. tsx chooses
+ * the way by its own rules, so this waits for its call and goes first.
+ */
+function registerBeneath(registerTsx: () => void): void {
+  const { register, registerHooks } = hooks;
+  const restore = (): unknown => Object.assign(hooks, { register }, registerHooks && { registerHooks });
+  const before = <F extends Function>(original: F, ours: () => void): F =>
+    new Proxy(original, {
+      apply(target, self, args): unknown {
+        restore();
+        ours();
+        return Reflect.apply(target, self, args);
+      },
+    });
+  hooks.register = before(register, () => register('./hooks.js', import.meta.url));
+  if (registerHooks) hooks.registerHooks = before(registerHooks, () => hookInThread('tsx'));
+  try {
+    registerTsx();
+  } finally {
+    restore();
+  }
+}

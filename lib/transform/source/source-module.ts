@@ -1,0 +1,38 @@
+import type { Node, ParseResult, Program } from 'oxc-parser';
+import { LexicalScope } from './lexical-scope.js';
+import { locator, parse, programOf } from './parse.js';
+
+/** One parsed file. */
+export class SourceModule {
+  readonly scope: LexicalScope;
+  readonly #parsed: ParseResult;
+  readonly #locate: ReturnType<typeof locator>;
+
+  constructor(
+    readonly path: string,
+    readonly text: string,
+  ) {
+    this.#parsed = parse(path, text);
+    this.#locate = locator(text);
+    this.scope = new LexicalScope(this, this.#parsed.program);
+  }
+
+  /** The whole program; throws if the file has a syntax error. */
+  checked(): Program {
+    return programOf(this.#parsed, this.path, this.text);
+  }
+
+  get comments(): ParseResult['comments'] {
+    return this.#parsed.comments;
+  }
+
+  placeOf(node: Node): { line: number; column: number } {
+    return this.#locate(node.start);
+  }
+
+  /** A node's text on one line, for a message. */
+  excerpt(node: Node): string {
+    const text = this.text.slice(node.start, node.end).replace(/\s+/g, ' ');
+    return text.length > 60 ? `${text.slice(0, 57)}...` : text;
+  }
+}

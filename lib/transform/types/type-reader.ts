@@ -1,0 +1,228 @@
+import type { Node, TSLiteralType, TSUnionType } from 'oxc-parser';
+import type { Declaration } from '../source/bindings.js';
+import { type LexicalScope, typeParametersOf } from '../source/lexical-scope.js';
+import { constructorOf, dottedName, isClass } from '../source/syntax.js';
+import { companionToken } from './declarations.js';
+import type { Names, Target } from './names.js';
+import { flawOf, optional, type Shape, unusable } from './shape.js';
+
+/** Where a type is written, and what its type parameters stand for there. */
+export interface Context {
+  readonly scope: LexicalScope;
+  readonly bound: ReadonlyMap<Node, Shape>;
+}
+
+type Declared = Extract<Target, { kind: 'declared' }>;
+
+/** Global types that compute another type, or that fit nearly anything. */
+const COMPUTED = new Set(
+  (
+    'Partial Required Pick Omit Record Exclude Extract NonNullable ReturnType Parameters ConstructorParameters ' +
+    'InstanceType Awaited Promise PromiseLike Function Object'
+  ).split(' '),
+);
+const KEYWORD = /^TS(\w+)Keyword$/;
+
+/** A context in which the type parameters of `owner` are the type arguments of an open generic. */
+export function contextOf(scope: LexicalScope, owner?: Node): Context {
+  const parameters = owner ? typeParametersOf(owner) : [];
+  return {
+    scope,
+    bound: new Map(parameters.map((node, index) => [node, { kind: 'type-parameter', index }])),
+  };
+}
+
+/** Reduces written types to shapes. */
+export class TypeReader {
+  readonly #names: Names;
+  /** Aliases and defaults being read: one that comes back to itself would never end. */
+  readonly #expanding = new Set<Node>();
+
+  constructor(names: Names) {
+    this.#names = names;
+  }
+
+  read(node: Node, context: Context): Shape {
+    const { scope } = context;
+    switch (node.type) {
+      case 'TSTypeReference':
+      case 'TSImportType': {
+        const args = node.typeArguments?.params.map((each) => this.read(each, context)) ?? [];
+        const target =
+          node.type === 'TSTypeReference'
+            ? this.#names.find(scope, dottedName(node.typeName) ?? [], 'type')
+            : this.#names.findImported(scope, {
+                specifier: node.source.value,
+                path: (node.qualifier && dottedName(node.qualifier)) ?? [],
+              });
+        if (target) return this.#apply(target, args, context);
+        return unusable(`the declaration of ${scope.module.excerpt(node)} was not found`);
+      }
+      case 'TSArrayType':
+        return { kind: 'all', of: this.read(node.elementType, context) };
+      case 'TSUnionType':
+        return this.#union(node, context);
+      case 'TSLiteralType':
+        return literal(node, scope);
+      case 'TSAnyKeyword':
+      case 'TSUnknownKeyword':
+        return { kind: 'any' };
+      case 'TSTypeOperator':
+        if (node.operator === 'readonly') return this.read(node.typeAnnotation, context);
+        break;
+      case 'TSTypeQuery': {
+        const path = dottedName(node.exprName);
+        const target = path && this.#names.find(scope, path, 'value');
+        if (
+          target?.kind === 'declared' &&
+          target.declaration.kind === 'class' &&
+          target.members.length === 0
+        ) {
+          return { kind: 'itself', of: { kind: 'nominal', target } };
+        }
+      }
+    }
+    const keyword = KEYWORD.exec(node.type)?.[1];
+    if (keyword) return { kind: 'primitive', name: keyword.toLowerCase() };
+    return unusable(`${scope.module.excerpt(node)} has no name`);
+  }
+
+  /** The type arguments that `class A extends B<…>` gives to `B`, with its defaults. */
+  baseArguments(base: Node, written: readonly Node[], context: Context): readonly Shape[] {
+    const args = written.map((each) => this.read(each, context));
+    const path = dottedName(base);
+    const target = path && this.#names.find(context.scope, path, 'type');
+    return target?.kind === 'declared' ? this.#withDefaults(target.declaration, args) : args;
+  }
+
+  /** The class that a package publishes through an alias of its own name, or else the target as it is. */
+  behindAlias(target: Target): Target {
+    if (target.kind !== 'declared' || target.declaration.kind !== 'alias') return target;
+    const shape = this.#apply(target, [], contextOf(target.declaration.scope));
+    const open = shape.kind === 'generic' ? shape.open : shape;
+    return open.kind === 'nominal' && isNamesake(open.target, target) ? open.target : target;
+  }
+
+  #union(node: TSUnionType, context: Context): Shape {
+    const mayBeUndefined = node.types.some(({ type }) => type === 'TSUndefinedKeyword');
+    const [only, ...others] = node.types.filter(
+      ({ type }) => type !== 'TSUndefinedKeyword' && !(mayBeUndefined && type === 'TSNullKeyword'),
+    );
+    const shape =
+      only && others.length === 0 ? this.read(only, context) : unusable('a union may mean several things');
+    return mayBeUndefined ? optional(shape) : shape;
+  }
+
+  #apply(target: Target, args: readonly Shape[], context: Context): Shape {
+    if (target.kind !== 'declared') {
+      const name = target.path.join('.');
+      const known =
+        target.kind === 'global'
+          ? globalType(name, args)
+          : target.specifier === 'scopewire' && ownType(name, args);
+      return known || close(target, args);
+    }
+    const { declaration } = target;
+    if (declaration.kind === 'type-parameter') {
+      return (
+        context.bound.get(declaration.node) ?? unusable(`${declaration.name} is not known here at run time`)
+      );
+    }
+    const complete = this.#withDefaults(declaration, args);
+    const { node } = declaration;
+    if (node.type === 'TSTypeAliasDeclaration' && !companionToken(declaration, this.#names)) {
+      const meant = this.#expand(node.typeAnnotation, declaration, complete);
+      // An alias of what cannot be a key gives that type the name that it lacked.
+      if (!flawOf(meant)) return withRoute(meant, target);
+    }
+    return close(target, complete);
+  }
+
+  #expand(type: Node, { node, scope }: Declaration, args: readonly Shape[]): Shape {
+    if (this.#expanding.has(type)) return unusable('it is defined by itself');
+    const bound = new Map(
+      typeParametersOf(node).map((each, index) => [each, args[index] ?? { kind: 'any' as const }]),
+    );
+    this.#expanding.add(type);
+    const shape = this.read(type, { scope: scope.node === node ? scope : scope.child(node), bound });
+    this.#expanding.delete(type);
+    return shape;
+  }
+
+  #withDefaults(declaration: Declaration, written: readonly Shape[]): readonly Shape[] {
+    // A bare name stays the class itself, and so shares its instance, unless the class needs its arguments.
+    if (written.length === 0 && declaration.kind !== 'alias' && !needsTypeArguments(declaration))
+      return written;
+    const args = [...written];
+    for (const parameter of typeParametersOf(declaration.node).slice(args.length)) {
+      const shape = parameter.default && this.#expand(parameter.default, declaration, args);
+      if (!shape || flawOf(shape, true)) break;
+      args.push(shape);
+    }
+    return args;
+  }
+}
+
+/** `Repository<any>` says no more than `Repository`, so it is the key of the open generic. */
+function close(target: Target, written: readonly Shape[]): Shape {
+  const args = written.slice(0, written.findLastIndex(({ kind }) => kind !== 'any') + 1);
+  const open: Shape = { kind: 'nominal', target };
+  return args.length === 0 ? open : { kind: 'generic', open, args };
+}
+
+function needsTypeArguments({ node, scope }: Declaration): boolean {
+  if (!isClass(node) || !node.typeParameters || !constructorOf(node)?.body) return false;
+  const { params } = constructorOf(node)!;
+  const words = new Set(
+    scope.module.text.slice(params[0]?.start ?? 0, params.at(-1)?.end ?? 0).split(/[^\p{ID_Continue}$]+/u),
+  );
+  return node.typeParameters.params.some(({ name }) => words.has(name.name));
+}
+
+/** Packages often publish a class through an alias, which is then the only way to import it. */
+function withRoute(shape: Shape, alias: Declared): Shape {
+  if (shape.kind !== 'nominal' || !alias.route || !isNamesake(shape.target, alias)) return shape;
+  return { kind: 'nominal', target: { ...shape.target, route: alias.route } };
+}
+
+function isNamesake(target: Target, alias: Declared): target is Declared {
+  return target.kind === 'declared' && target.declaration.name === alias.declaration.name;
+}
+
+function literal(node: TSLiteralType, { module }: LexicalScope): Shape {
+  const { literal: value } = node;
+  if (value.type === 'Literal' && typeof value.value === 'string')
+    return { kind: 'string', text: value.value };
+  if (value.type === 'TemplateLiteral') return { kind: 'string', text: value.quasis[0]?.value.cooked ?? '' };
+  return { kind: 'primitive', name: module.excerpt(node) };
+}
+
+function globalType(name: string, [first]: readonly Shape[]): Shape | undefined {
+  if (first && (name === 'Array' || name === 'ReadonlyArray')) return { kind: 'all', of: first };
+  if (first && (name === 'Readonly' || name === 'NoInfer')) return first;
+  if (first?.kind === 'itself' && name === 'InstanceType') return first.of;
+  return COMPUTED.has(name) ? unusable(`${name} does not name one kind of thing`) : undefined;
+}
+
+function ownType(name: string, [first, second]: readonly Shape[]): Shape | undefined {
+  switch (name) {
+    case 'Scope':
+      return { kind: 'scope' };
+    case 'Lazy':
+      return first && { kind: 'lazy', of: first };
+    case 'Type':
+    case 'Key':
+    case 'Token':
+      return first && first.kind !== 'any'
+        ? { kind: 'itself', of: first }
+        : unusable(`${name} does not say of what`);
+    case 'Named':
+      if (!first || second?.kind !== 'string')
+        return unusable('the name in Named must be one string literal');
+      return first.kind === 'optional'
+        ? optional({ kind: 'named', of: first.of, name: second.text })
+        : { kind: 'named', of: first, name: second.text };
+    default:
+      return undefined;
+  }
+}
