@@ -33,6 +33,8 @@ export interface Access {
   /** Imports the module that has it, under `path`. */
   readonly load?: () => Promise<unknown>;
   readonly path?: readonly string[];
+  /** The transform did not see the class, so it may be loaded, and registered, with its id unknown. */
+  readonly external?: boolean;
 }
 
 export type Descriptor =

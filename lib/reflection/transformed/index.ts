@@ -1,17 +1,69 @@
+import { invalidArgument } from '../../errors/usage.js';
+import type { Key, Token } from '../../keys/key.js';
+import { FACTORIES, type Metadata, METADATA_METHOD, type WrittenType } from './format.js';
+import { assertReadable, keyOfDescriptor } from './read.js';
+
+/**
+ * With the type transform, asks for the registration `named(T, name)`. To the compiler it is a `T`.
+ *
+ * @example
+ * class Sessions {
+ *   constructor(readonly cache: Named<Cache, 'primary'>) {}
+ * }
+ */
 export type Named<T, _Name extends string> = T;
 
-export function keyOf<_T>(): never {
-  throw new Error('keyOf<T>() ran without the type transform.');
+/**
+ * The key of a type. It needs the type transform, which fills in the argument.
+ *
+ * @example
+ * di.addSingleton(keyOf<Clock>(), { useClass: SystemClock });
+ * const users = await scope.resolve(keyOf<Repository<User>>()); // generic(Repository, User)
+ */
+export function keyOf<T>(written?: never): Token<T> {
+  const given: unknown = written;
+  if (!isWrittenType(given)) {
+    throw invalidArgument(
+      'keyOf<T>() ran without the type transform, so it cannot know T.',
+      'Run with `node --import scopewire/register`, add the plugin from scopewire/unplugin to your bundler or ' +
+        'test runner, or build with `scopewire build`. If it is on, call keyOf directly, with one type argument.',
+    );
+  }
+  assertReadable(given);
+  if (given.type[0] === 'problem') throw invalidArgument(given.type[2], 'No key was made.');
+  return keyOfDescriptor(given.type) as Token<T>;
 }
 
-export function markedKey<K>(argument: K): K {
-  return argument;
+/** The key that a marker names: what the transform wrote into `Dependency()`, or else its argument as it is. */
+export function markedKey<K>(argument: K): K | Key {
+  if (!isWrittenType(argument)) return argument;
+  assertReadable(argument);
+  return keyOfDescriptor(argument.type);
 }
 
-export function transformedParameters(_target: Function): readonly never[] | undefined {
-  return undefined;
+/** The keys for the parameters of a class's own constructor, or of a factory. */
+export function transformedParameters(target: Function): readonly Key[] | undefined {
+  return metadataOf(target)?.parameters?.map(keyOfDescriptor);
 }
 
-export function transformedBaseArguments(_target: Function): readonly never[] | undefined {
-  return undefined;
+/** The type arguments that a class itself gives to its base class. */
+export function transformedBaseArguments(target: Function): readonly Key[] | undefined {
+  return metadataOf(target)?.base?.map(keyOfDescriptor);
+}
+
+function isWrittenType(candidate: unknown): candidate is WrittenType {
+  return (
+    typeof candidate === 'object' && typeof (candidate as Partial<WrittenType> | null)?.scopewire === 'number'
+  );
+}
+
+function metadataOf(target: Function): Metadata | undefined {
+  type Describe = () => Metadata | undefined;
+  const factories = Reflect.get(globalThis, Symbol.for(FACTORIES)) as WeakMap<Function, Describe> | undefined;
+  const describe = Object.hasOwn(target, METADATA_METHOD)
+    ? (Reflect.get(target, METADATA_METHOD) as Describe)
+    : factories?.get(target);
+  const metadata = describe?.call(target);
+  if (metadata) assertReadable(metadata);
+  return metadata;
 }

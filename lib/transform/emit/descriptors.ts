@@ -2,7 +2,7 @@ import type { Node } from 'oxc-parser';
 import type { Declaration } from '../source/bindings.js';
 import type { LexicalScope } from '../source/lexical-scope.js';
 import { contains } from '../source/syntax.js';
-import { typeId, valueOf } from '../types/declarations.js';
+import { isTransformed, typeId, valueOf } from '../types/declarations.js';
 import type { Names, Target } from '../types/names.js';
 import type { Shape } from '../types/shape.js';
 import { quote } from './insertions.js';
@@ -94,14 +94,15 @@ export class DescriptorPrinter {
         return getter(target.path, `.process.getBuiltinModule(${quote(target.specifier)})`);
       // It may be an interface from a package that has no code, which a bundler would fail to find.
       return mayLoad && loader !== 'bundler' && loader !== 'esbuild'
-        ? printLazyImport(target, loader)
+        ? `${printLazyImport(target, loader)}, external: true`
         : undefined;
     }
     const value = valueOf(target.declaration, this.#names);
     if (!value) return undefined;
     if (this.#isInReach(value, site)) return `get: () => ${value.name}`;
     const route = mayLoad && (target.route ?? routeTo(value, this.#names, loader));
-    return route ? printLazyImport(route, loader) : undefined;
+    if (!route) return undefined;
+    return printLazyImport(route, loader) + (isTransformed(value, this.#names) ? '' : ', external: true');
   }
 
   #isInReach({ name, node, scope }: Declaration, site: Site): boolean {

@@ -105,7 +105,9 @@ export class Describer {
     const file = (this.#names.isAtHome(module) ? '' : `${name}/`) + portablePath(root, module.path);
     const place = `${file}:${module.placeOf(subject.node).line}`;
     const written = type ? module.excerpt(type) : 'any';
-    const fault = type ? `has the type ${written}, which cannot be a key: ${flaw}` : 'has no type to be its key';
+    const fault = type
+      ? `has the type ${written}, which cannot be a key: ${flaw}`
+      : 'has no type to be its key';
     const message = `${place}: ${subject.what} ${fault}. ${subject.fix}.`;
     const problem = `["problem", ${quote(written)}, ${quote(message)}]`;
     return shape.kind === 'optional' ? `["optional", ${problem}]` : problem;

@@ -122,7 +122,7 @@ export class Rewriter {
   /** A class from code that the transform does not see gets its id where it is passed, as in `addSingleton(Pool)`. */
   passedValue(node: Node, scope: LexicalScope): void {
     const path = dottedName(node);
-    if (!path || !/^\p{Lu}.*\p{Ll}/u.test(path.at(-1) ?? '')) return;
+    if (!path || !/^\p{Lu}[^_]*$/u.test(path.at(-1) ?? '')) return;
     const found = this.#names.find(scope, path, 'type');
     const target = found && this.#types.behindAlias(found);
     if (!target || !this.#isForeignClass(target)) return;

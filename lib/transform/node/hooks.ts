@@ -1,19 +1,25 @@
-import type { LoadFnOutput, LoadHook, LoadHookContext } from 'node:module';
+import type { InitializeHook, LoadFnOutput, LoadHook, LoadHookContext } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { isTransformable } from '../source/files.js';
 import { loadTransformed } from './loader.js';
 import { answerNextRead } from './reread.js';
 
-/** What strips the types after this hook. */
-export type Stripper = 'tsx' | 'node';
+export interface Setup {
+  /** What strips the types after this hook. */
+  readonly stripper: 'tsx' | 'node';
+  /** The program's main file. */
+  readonly entry: string | undefined;
+}
+
+type Loaded = LoadFnOutput & { responseURL?: string; shouldBeReloadedByCJSLoader?: boolean };
 
 /** Puts the transformed text in place of what the next hook loaded. */
 export function replaceSource(
   url: string,
   context: LoadHookContext,
-  loaded: LoadFnOutput,
-  stripper: Stripper,
-): LoadFnOutput {
+  loaded: Loaded,
+  { stripper, entry }: Setup,
+): Loaded {
   const path = url.startsWith('file:') ? fileURLToPath(url) : '';
   if (!isTransformable(path)) return loaded;
   const format = loaded.format ?? '';
@@ -23,16 +29,28 @@ export function replaceSource(
         'Take that loader out: scopewire/register runs TypeScript by itself, through tsx if it is installed.',
     );
   }
-  const isCommonJs = format.startsWith('commonjs');
-  const source = loadTransformed(path, isCommonJs ? 'require' : 'import');
-  const isFromDisk = (loaded as { responseURL?: string }).responseURL?.startsWith('file:');
-  if (stripper === 'tsx' && isCommonJs && isFromDisk && context.conditions.includes('import')) {
-    answerNextRead(path, () => source);
+  if (!format.startsWith('commonjs')) return { ...loaded, source: loadTransformed(path, 'import') };
+
+  const source = loadTransformed(path, 'require');
+  // Node 20 gives no conditions, and runs no hook for `require`.
+  if ((context.conditions as string[] | undefined)?.includes('require')) return { ...loaded, source };
+  // A main file that the ES module loader runs by itself gets a `require` that cannot load scopewire, an ES
+  // module, on Node 20 and 22. Each has its own way to hand the file to the CommonJS loader.
+  if (path === entry && !loaded.source) return { format: 'commonjs' };
+  if (path === entry && stripper === 'node' && loaded.shouldBeReloadedByCJSLoader === false) {
+    return { ...loaded, format: 'commonjs', source, shouldBeReloadedByCJSLoader: true };
   }
-  // With no source, Node hands the file to `require`, which is hooked too.
-  return loaded.source === null || loaded.source === undefined ? loaded : { ...loaded, source };
+  if (stripper === 'tsx' && loaded.responseURL?.startsWith('file:')) answerNextRead(path, () => source);
+  return loaded.source ? { ...loaded, source } : loaded;
 }
 
-/** The hook in the form that `module.register` runs on its own thread. */
+// The same in the form that `module.register` runs on a thread of its own.
+
+let setup: Setup;
+
+export const initialize: InitializeHook<Setup> = (data) => {
+  setup = data;
+};
+
 export const load: LoadHook = async (url, context, next) =>
-  replaceSource(url, context, await next(url, context), 'tsx');
+  replaceSource(url, context, await next(url, context), setup);

@@ -1,8 +1,8 @@
-import Module from 'node:module';
-import type { LoadFnOutput, LoadHookContext } from 'node:module';
+import { existsSync, realpathSync } from 'node:fs';
+import Module, { type LoadFnOutput, type LoadHookContext } from 'node:module';
 import { assertInstalled, isInstalled, TRANSFORM_PEERS } from '../peers.js';
 import { hookRequire } from './commonjs.js';
-import { replaceSource, type Stripper } from './hooks.js';
+import { replaceSource, type Setup } from './hooks.js';
 
 type Load = (url: string, context: LoadHookContext) => LoadFnOutput;
 
@@ -28,9 +28,15 @@ export async function install(): Promise<void> {
   registerBeneath(() => esm.register());
 }
 
-function hookInThread(stripper: Stripper): void {
+function setupFor(stripper: Setup['stripper']): Setup {
+  const main = process.argv[1];
+  return { stripper, entry: main !== undefined && existsSync(main) ? realpathSync(main) : undefined };
+}
+
+function hookInThread(stripper: Setup['stripper']): void {
+  const setup = setupFor(stripper);
   hooks.registerHooks?.({
-    load: (url, context, next) => replaceSource(url, context, next(url, context), stripper),
+    load: (url, context, next) => replaceSource(url, context, next(url, context), setup),
   });
 }
 
@@ -49,7 +55,7 @@ function registerBeneath(registerTsx: () => void): void {
         return Reflect.apply(target, self, args);
       },
     });
-  hooks.register = before(register, () => register('./hooks.js', import.meta.url));
+  hooks.register = before(register, () => register('./hooks.js', import.meta.url, { data: setupFor('tsx') }));
   if (registerHooks) hooks.registerHooks = before(registerHooks, () => hookInThread('tsx'));
   try {
     registerTsx();

@@ -1,0 +1,82 @@
+import { type Key, Token } from '../../keys/key.js';
+import { TypeReference } from '../../keys/type-reference.js';
+import { isClass } from '../classes.js';
+import { type Access, DECLARED_TYPES } from './format.js';
+
+type Getter = () => unknown;
+
+const DECLARED = /* @__PURE__ */ Symbol.for(DECLARED_TYPES);
+const references = new Map<string, DeclaredType>();
+
+/** A type known by the id of its declaration. */
+class DeclaredType extends TypeReference {
+  readonly name: string;
+  readonly #id: string;
+  readonly #get: Getter | undefined;
+  #loaded: Key | undefined;
+
+  constructor(id: string, get?: Getter) {
+    super();
+    this.name = id.slice(id.lastIndexOf('#') + 1).replace(/@.*/, '');
+    this.#id = id;
+    this.#get = get;
+  }
+
+  settle(): Key {
+    const declared = (globalThis as { [DECLARED]?: Map<string, Getter> })[DECLARED];
+    return keyFrom(this.#get ?? declared?.get(this.#id)) ?? this.#loaded ?? this;
+  }
+
+  loadWith({ load, path = [], external = false }: Access): void {
+    if (!load || this.load) return;
+    Object.assign(this, { external });
+    this.load = async () => {
+      const module = await load().catch(unlessNotFound);
+      // Node puts the exports of a CommonJS module that it cannot name on `default`.
+      this.#loaded =
+        keyFrom(() => memberAt(module, path)) ?? keyFrom(() => memberAt(module, ['default', ...path]));
+    };
+  }
+}
+
+/** The class or token of a type if it is there yet, and otherwise the one reference that stands for it. */
+export function declaredType(id: string, access?: Access): Key {
+  if (access?.get) {
+    try {
+      const key = asKey(access.get());
+      if (key !== undefined) return key;
+    } catch {
+      // Named above its declaration. Inside a function it has no id to wait under.
+      if (/@[\d:]+$/.test(id)) return new DeclaredType(id, access.get);
+    }
+  }
+  let reference = references.get(id);
+  if (reference === undefined) references.set(id, (reference = new DeclaredType(id)));
+  if (access) reference.loadWith(access);
+  return reference.settle();
+}
+
+function keyFrom(get: Getter | undefined): Key | undefined {
+  try {
+    return asKey(get?.());
+  } catch {
+    return undefined;
+  }
+}
+
+function asKey(candidate: unknown): Key | undefined {
+  return isClass(candidate) || candidate instanceof Token ? (candidate as Key) : undefined;
+}
+
+function memberAt(module: unknown, path: readonly string[]): unknown {
+  return path.reduce((holder, name) => (holder as Record<string, unknown>)[name], module);
+}
+
+/** A package that is only there for its types is often not deployed. */
+function unlessNotFound(error: { code?: string; message?: string }): void {
+  if (
+    !/MODULE_NOT_FOUND$/.test(error?.code ?? '') ||
+    !/^Cannot find (?:package|module) '[^./]/.test(error.message ?? '')
+  )
+    throw error;
+}

@@ -1,0 +1,120 @@
+import { describe, expect, it } from 'vitest';
+import { wire } from './support/project.js';
+
+describe('the classes that the transform describes', () => {
+  it('inherits constructors, through generic bases too', () => {
+    const { built, User } = wire(`
+      export class User {}
+      class Database {}
+      class Cache<T> { constructor(readonly model: Type<T>) {} }
+      class Repository<T = User> { constructor(readonly db: Database, readonly model: Type<T>, readonly cache: Cache<T>) {} }
+      class Users extends Repository<User> { field = 1; }
+      class Admins extends Users {}
+      class Swapped<A, B> extends Repository<B> {}
+      class Defaulted extends Repository {}
+      class Forwarding extends Repository<User> { constructor(...args: [any, any, any]) { super(...args); } }
+      class Own extends Repository<User> { constructor() { super('own', User, { model: User }); } }
+      di.addSingleton(Database).addSingleton(Cache);
+      for (const each of [Users, Admins, Swapped, Defaulted, Forwarding, Own]) di.addSingleton(each);
+      export const built = [Users, Admins, keyOf<Swapped<Database, User>>(), Defaulted, Forwarding, Own].map((key) => di.resolveSync(key));`);
+
+    expect(built.map(({ model, cache }) => model === User && cache.model === User)).toEqual(
+      Array(6).fill(true),
+    );
+    expect(built.map(({ db }) => db.constructor.name)).toEqual([...Array(5).fill('Database'), 'String']);
+  });
+
+  it('describes class expressions, mixins and classes in namespaces', () => {
+    const { built } = wire(
+      `
+      import Anonymous, { Billing, Expression } from './classes';
+      class Service {
+        constructor(readonly a: Anonymous, readonly e: InstanceType<typeof Expression>, readonly i: Billing.Invoices.Store) {}
+      }
+      const stamped = (Base) => class extends Base { stamp = 1; };
+      class Mixed extends stamped(Service) {}
+      di.addSingleton(Anonymous).addSingleton(Expression).addSingleton(Billing.Invoices.Store).addSingleton(Mixed);
+      di.addSingleton('inline', { useClass: class { constructor(readonly mixed: Mixed) {} } });
+      export const built = di.resolveSync('inline').mixed;`,
+      {
+        'classes.ts': `
+          export default class { kind = 'anonymous'; }
+          export const Expression = class { kind = 'expression'; };
+          export namespace Billing.Invoices { export class Store { kind = 'namespaced'; } }`,
+      },
+    );
+
+    expect([built.a.kind, built.e.kind, built.i.kind]).toEqual(['anonymous', 'expression', 'namespaced']);
+  });
+
+  it('keeps apart the classes of each call of a function, and inner types from outer ones', () => {
+    const { build, OuterClock } = wire(`
+      interface Clock {}
+      export const OuterClock = keyOf<Clock>();
+      class Database {}
+      export function build() {
+        interface Clock {}
+        const early = keyOf<Service>();
+        class Service { constructor(readonly db: Database, readonly clock: Clock) {} }
+        class Database {}
+        const di = new DependencyConfigurator().addSingleton(Database).addSingleton(early, { useClass: Service });
+        di.addSingleton(keyOf<Clock>(), { useValue: 'inner' });
+        return () => ({ service: di.resolveSync(Service), Database, Clock: keyOf<Clock>() });
+      }`);
+
+    const [first, second] = [build(), build()].map((resolve) => resolve());
+    expect(first.service.db).toBeInstanceOf(first.Database);
+    expect(second.service.db).toBeInstanceOf(second.Database);
+    expect(second.service.db).not.toBeInstanceOf(first.Database);
+    expect(first.Clock).not.toBe(OuterClock);
+  });
+
+  it('is not misled by a value that hides a class, or by a class declared further down', () => {
+    const { keys, Database } = wire(`
+      const early = keyOf<Database>();
+      export class Database { static self = () => keyOf<Database>(); }
+      const hidden = (Database: unknown) => keyOf<Database>();
+      di.addSingleton(early, { useFactory: () => new Database() });
+      export const keys = [hidden(class Other {}), Database.self(), di.resolveSync(Database).constructor];`);
+
+    expect(keys).toEqual([Database, Database, Database]);
+  });
+
+  it('uses the class that a decorator puts in the place of another', () => {
+    const { service } = wire(
+      `
+      import { Mailer } from './mailer';
+      class Service { constructor(readonly mailer: Mailer) {} }
+      di.addSingleton(URL, { useValue: 'url' }).addSingleton(Mailer).addSingleton(Service);
+      export const service = di.resolveSync(Service);`,
+      {
+        'mailer.ts': `
+          const traced = (Base) => class extends Base { traced = true; };
+          @traced export class Mailer { constructor(readonly url: URL) {} }`,
+      },
+    );
+
+    expect({ ...service.mailer }).toEqual({ url: 'url', traced: true });
+  });
+
+  it('reads the implementation of an overloaded constructor', () => {
+    const { service } = wire(`
+      class Service {
+        constructor();
+        constructor(url: URL);
+        constructor(readonly url?: URL) {}
+      }
+      export const service = di.addSingleton(URL, { useValue: 'url' }).addSingleton(Service).resolveSync(Service);`);
+
+    expect(service.url).toBe('url');
+  });
+
+  it('leaves the parameters after the injected ones to withArgs', () => {
+    const { report } = wire(`
+      class Report { constructor(readonly url: URL, readonly title: string) {} }
+      di.addSingleton(URL, { useValue: 'url' }).addTransient(Report);
+      export const report = di.resolveSync(withArgs(Report, 'December'));`);
+
+    expect({ ...report }).toEqual({ url: 'url', title: 'December' });
+  });
+});
