@@ -18,6 +18,14 @@ export function asyncProvider(name: string): Problem {
   };
 }
 
+export function notLoaded(name: string): Problem {
+  return {
+    code: 'ASYNC_PROVIDER',
+    summary: `${name} needs a class that is imported only as a type, and whose module is not loaded yet.`,
+    hint: 'Use `await resolve(key)`, call `await di.start()` first, or import the class as a value.',
+  };
+}
+
 export function thenable(name: string): Problem {
   return {
     code: 'INVALID_PROVIDER',

@@ -18,9 +18,9 @@ export class CallSite {
   #keys: Key[] = [];
   #nodes: Node[] = [];
 
-  constructor(container: Container, { fn, keys }: Callable) {
+  constructor(container: Container, { fn, handle, keys }: Callable) {
     this.#container = container;
-    this.name = fn.name || '(anonymous function)';
+    this.name = fn.name || handle.name || '(anonymous function)';
     this.asked = new Set(keys);
   }
 

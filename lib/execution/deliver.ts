@@ -1,6 +1,6 @@
 // Hands what was requested to a caller who waits for it, or to one who cannot.
 import { errorOf, Failure, plainStop } from '../errors/failure.js';
-import { asyncProvider, thenable } from '../errors/run-problems.js';
+import { asyncProvider, notLoaded, thenable } from '../errors/run-problems.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import { type Node, Trait } from '../planning/node.js';
@@ -55,7 +55,8 @@ export function notReady(pending: Pending): Error {
 }
 
 function asyncError(path: readonly Node[]): Error {
-  return errorOf(asyncProvider(path.at(-1)!.name), path);
+  const { kind, slot, name } = path.at(-1)!;
+  return errorOf((kind === 'unloaded' && slot === undefined ? notLoaded : asyncProvider)(name), path);
 }
 
 function refuseKnownAsync(root: Node, state: ScopeState, builtFor: Cell | undefined): void {

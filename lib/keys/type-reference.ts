@@ -6,6 +6,8 @@ export abstract class TypeReference<T = unknown> extends Token<T> {
   abstract settle(): Key;
   /** Loads the module that declares the class. */
   load?(): Promise<unknown>;
+  /** The class is in a package, which the transform does not stamp. */
+  declare readonly external?: boolean | undefined;
   /** Set when the type cannot be a key: says which parameter it is, and what to do. */
   declare readonly problem?: string | undefined;
 }

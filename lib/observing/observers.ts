@@ -57,7 +57,9 @@ export class Observers {
     hook: () => Promise<unknown> | undefined,
   ): Promise<unknown> | undefined {
     const startedAt = performance.now();
-    const succeed = (): undefined => void this.#emit({ type, ...facts(state, slot, startedAt) });
+    const succeed = (): undefined => {
+      this.#emit({ type, ...facts(state, slot, startedAt) });
+    };
     const fail = (error: unknown): never => {
       this.#emit({ type, ...facts(state, slot, startedAt), error });
       throw error;

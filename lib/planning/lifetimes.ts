@@ -9,7 +9,7 @@ import { findPath, neighboursOf } from './search.js';
 export function ownRank(plan: Plan, node: Node): number {
   if (node.slot?.provider.lifetime !== 'scoped') return Rank.none;
   const { level } = node.slot.provider;
-  return level === undefined ? Rank.anyScope : Rank.firstLevel + plan.source.levels.indexOf(level);
+  return level === undefined ? Rank.anyScope : Rank.firstLevel + plan.source.settings.levels.indexOf(level);
 }
 
 export function needsOwner(node: Node): boolean {

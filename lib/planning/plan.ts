@@ -7,7 +7,7 @@ import {
   argumentsForCached,
 } from '../errors/plan-problems.js';
 import { duplicateProvider } from '../errors/usage.js';
-import { DerivedKey } from '../keys/derived-key.js';
+import { DerivedKey, hasForm } from '../keys/derived-key.js';
 import { baseOf, closeGeneric } from '../keys/generic.js';
 import { isKey, type Key, Token } from '../keys/key.js';
 import { describeKind, keyName } from '../keys/key-name.js';
@@ -16,6 +16,7 @@ import { TypeReference } from '../keys/type-reference.js';
 import { isClass } from '../reflection/classes.js';
 import type { Provider } from '../registry/provider.js';
 import type { Registry } from '../registry/registry.js';
+import type { Settings } from '../registry/settings.js';
 import { Catalogue } from './catalogue.js';
 import { MAX_DEEP_FORMS, MAX_NESTING, SHALLOW_NESTING } from './limits.js';
 import { broken, constant, leaf, Node } from './node.js';
@@ -26,7 +27,7 @@ import type { Slots } from './slot.js';
 export interface PlanSource {
   readonly registry: Registry;
   readonly slots: Slots;
-  readonly levels: readonly string[];
+  readonly settings: Settings;
   /** The `Scope` class, which planning cannot import. */
   readonly scopeKey: Key;
   /** The provider that `autoRegister` gives an unregistered class, if that is on. */
@@ -106,7 +107,11 @@ export class Plan {
     }
     const provider = this.providerFor(key);
     if (provider !== undefined) return providerNode(this, provider, key, consumer);
-    return unloaded(key, baseOf(key), consumer) ?? this.#missing(key, consumer);
+    // A class of the application that is not loaded cannot be registered. A package's may be, unrecognised.
+    const type = baseOf(key);
+    const isWorthLoading =
+      this.source.settings.autoRegister || (type instanceof TypeReference && type.external);
+    return (isWorthLoading ? unloaded(key, type, consumer) : undefined) ?? this.#missing(key, consumer);
   }
 
   /** Gives nothing for the forms that name a registration. */
@@ -152,10 +157,14 @@ export class Plan {
       node.detail = 'optional';
       return node;
     }
-    const isAbsent =
-      target.kind === 'broken' &&
-      (target.problem!.code === 'MISSING_PROVIDER' || target.key instanceof TypeReference);
-    return isAbsent ? constant(key, undefined) : target;
+    return this.#isAbsent(target) ? constant(key, undefined) : target;
+  }
+
+  #isAbsent({ kind, key, slot, problem }: Node): boolean {
+    if (kind === 'broken') return problem!.code === 'MISSING_PROVIDER' || key instanceof TypeReference;
+    // Nothing is loaded only to find out whether an optional dependency is there.
+    const isUnknownClass = kind === 'unloaded' && slot === undefined && !hasForm(key, 'argument');
+    return isUnknownClass && !this.source.settings.autoRegister;
   }
 
   #withArguments(key: DerivedKey, target: Node, consumer: Node | undefined): Node {

@@ -10,6 +10,8 @@ export interface Callable {
   readonly fn: AnyFunction;
   /** The keys of its leading parameters, from `injected`. */
   readonly keys: readonly Key[] | undefined;
+  /** The function as the user holds it, which has the name to show. */
+  readonly handle: Function;
   readonly source: string;
   readonly signature: Signature;
   /** Declared with `async`, as a function or as a generator. */
@@ -26,7 +28,7 @@ export function callableOf(fn: Function): Callable {
 export function declareCallable(handle: Function, fn: Function, keys: readonly Key[] | undefined): Callable {
   const inner = handle === fn ? undefined : callableOf(fn);
   const callable = inner
-    ? { ...inner, keys: keys ? [...(inner.keys ?? []), ...keys] : inner.keys }
+    ? { ...inner, handle, keys: keys ? [...(inner.keys ?? []), ...keys] : inner.keys }
     : read(fn as AnyFunction);
   callables.set(handle, callable);
   return callable;
@@ -36,5 +38,5 @@ function read(fn: AnyFunction & { [Symbol.toStringTag]?: string }): Callable {
   const source = sourceOf(fn);
   const tag = fn[Symbol.toStringTag];
   const async = tag === 'AsyncFunction' || tag === 'AsyncGeneratorFunction';
-  return { fn, keys: undefined, source, signature: signatureOf(source), async };
+  return { fn, handle: fn, keys: undefined, source, signature: signatureOf(source), async };
 }
