@@ -6,14 +6,8 @@ import { VerifiedProgram } from './verify.js';
 export async function measureWarm(graph, contender, options) {
   const program = new VerifiedProgram(graph, await loadProgram(graph, contender, options));
   await program.verify();
-  const { check, seconds } = options;
   const step = graph.entries.length;
-  // A check also runs long enough to reach code that is only generated for hot keys.
-  const time = await nanosecondsPerOperation((count) => program.run(count), {
-    step,
-    seconds,
-    warmupSeconds: check ? 0.05 : 0.25 + step * 0.01,
-  });
+  const time = await nanosecondsPerOperation((count) => program.run(count), { ...options, step });
   await program.verify();
   return time;
 }
