@@ -1,0 +1,32 @@
+import type { Request } from 'express';
+import { decodeTypes, TYPES_HEADER } from '../remote/wire.js';
+import type { Segment } from '../routes/path.js';
+import { ServiceError } from '../service-error.js';
+
+export function hasBody({ headers }: Request): boolean {
+  return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
+}
+
+/** Runs before any middleware, so that one that guards on a parameter judges the value that the method will get. */
+export function restoreValues(request: Request, segments: readonly Segment[]): void {
+  const last = segments.at(-1);
+  if (last?.kind === 'rest') request.params[last.text] = [request.params[last.text]].flat().join('/');
+
+  const types = request.headers[TYPES_HEADER];
+  if (typeof types !== 'string') return;
+  const { query } = request;
+  decodeTypes(types, request.params, query);
+  Object.defineProperty(request, 'query', { value: query, configurable: true, writable: true });
+}
+
+/** Query, then body, then path parameters. A spread defines its keys, so `__proto__` stays data. */
+export function inputOf(request: Request): object {
+  const body: unknown = request.body;
+  if (body === undefined && hasBody(request)) {
+    throw new ServiceError(415, 'UNSUPPORTED_MEDIA_TYPE', 'Send the body as application/json.');
+  }
+  if (body !== undefined && (typeof body !== 'object' || body === null || Array.isArray(body))) {
+    throw new ServiceError(400, 'INVALID_INPUT', 'The body must be a JSON object.');
+  }
+  return { ...request.query, ...body, ...request.params };
+}

@@ -1,0 +1,57 @@
+import { realpath, stat } from 'node:fs/promises';
+import { extname, join, relative, sep, isAbsolute } from 'node:path';
+import type { Request, RequestHandler } from 'express';
+import type { Mount } from '../plan/gateway.js';
+import { place } from '../problems.js';
+import { notFound, type Report } from './errors.js';
+
+/** Serves a folder. A file that is missing is a 404 here, not a matter for a shorter prefix. */
+export async function mount({ kind, dir, at, written }: Mount, report: Report): Promise<RequestHandler> {
+  const { default: express } = await import('express');
+  // Not fatal: a front end may be built after the server starts.
+  if (!(await stat(dir).catch(() => undefined))?.isDirectory()) {
+    report(new Error(`${place(at)}: There is no folder "${written.to}" from the working directory.`));
+  }
+  const files = express.static(dir, { dotfiles: 'ignore' });
+
+  return async (request, response, next) => {
+    const refuse = (): unknown => notFound(request, response, next);
+    const path = decode(request.path);
+    if (path === undefined || path.split(/[/\\]/).some((part) => part.startsWith('.'))) return refuse();
+    const target = await locate(dir, path.endsWith('/') ? `${path}index.html` : path);
+    if (target === 'outside') return refuse();
+
+    files(request, response, (error?: unknown) => {
+      if (error) return next(error);
+      if (kind !== 'spa' || !isPage(request)) return refuse();
+      void locate(dir, 'index.html').then((index) =>
+        index === 'inside' ? response.sendFile('index.html', { root: dir }) : refuse(),
+      );
+    });
+  };
+}
+
+function decode(path: string): string | undefined {
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Express follows symbolic links wherever they lead. The folder itself may be one that a release replaces. */
+async function locate(dir: string, path: string): Promise<'inside' | 'outside' | 'missing'> {
+  try {
+    const [root, file] = await Promise.all([realpath(dir), realpath(join(dir, path))]);
+    const way = relative(root, file);
+    return way.split(sep)[0] === '..' || isAbsolute(way) ? 'outside' : 'inside';
+  } catch {
+    return 'missing';
+  }
+}
+
+/** A path with an extension is an asset, unless a browser says that it is navigating there. */
+function isPage({ method, path, headers }: Request): boolean {
+  if (method !== 'GET' && method !== 'HEAD') return false;
+  return extname(path) === '' || headers['sec-fetch-dest'] === 'document';
+}

@@ -1,0 +1,84 @@
+import { setMaxListeners } from 'node:events';
+import { createServer, type Server } from 'node:http';
+import { inspect } from 'node:util';
+import type { RequestHandler } from 'express';
+import { requestScope } from '../../adapters/express.js';
+import { closeOnSignal, shutdown } from '../../adapters/node.js';
+import type { DependencyConfigurator } from '../../index.js';
+import type { Untyped } from '../definitions.js';
+import type { Plan } from '../plan/plan.js';
+import { buildServices } from '../providers/build.js';
+import { registerServices } from '../providers/register.js';
+import { Callers } from '../remote/caller.js';
+import type { RunningServer, ServeOptions } from '../serve.js';
+import { createApp } from './app.js';
+import { listen } from './listen.js';
+
+/** Builds what a plan needs and listens. If any step fails, all that was done is undone. */
+export async function start(
+  plan: Plan,
+  di: DependencyConfigurator,
+  options: ServeOptions,
+): Promise<RunningServer> {
+  const { secrets } = plan.server.values;
+  const log = (error: unknown): void =>
+    console.error(`${plan.server.id}: ${secrets.redact(inspect(error, { depth: 5 }))}`);
+  const report = (error: unknown): void => {
+    // A logger that fails must not take the reply, or the process, with it.
+    new Promise((resolve) => resolve((options.onError ?? log)(error))).catch(() => log(error));
+  };
+  const servers: Server[] = [];
+  const stopping = { servers, timeout: plan.settings.shutdownTimeout };
+  const urls: string[] = [];
+
+  try {
+    const callers = new Callers(di);
+    registerServices(plan, di, callers);
+    const openScope = requestScope(di, {
+      setup: options.setup,
+      commitWhen: options.commitWhen,
+      onError: report,
+    });
+    const listeners = await buildServices(plan, di);
+    const calls = [...plan.services.values()].some(
+      ({ placement }) => placement === 'remote' || placement === 'external',
+    );
+    const shared = {
+      plan,
+      openScope,
+      middlewares: await createMiddlewares(plan),
+      callers: calls ? callers : undefined,
+      report,
+    };
+
+    for (const listener of listeners) {
+      const closed = new AbortController();
+      setMaxListeners(0, closed.signal);
+      const app = await createApp(listener, shared, closed.signal);
+      servers.push(createServer(app).once('close', () => closed.abort()));
+    }
+    for (const [index, listener] of listeners.entries()) urls.push(await listen(servers[index]!, listener));
+  } catch (error) {
+    await shutdown(di, stopping).catch(report);
+    throw secrets.redactError(error);
+  }
+
+  const ignoreSignals = options.signals === false ? undefined : closeOnSignal(di, stopping);
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => (closing ??= shutdown(di, stopping).finally(ignoreSignals));
+  return { name: plan.server.id, urls, close, [Symbol.asyncDispose]: close };
+}
+
+async function createMiddlewares(plan: Plan): Promise<Map<string, RequestHandler[]>> {
+  const middlewares = new Map<string, RequestHandler[]>();
+  for (const [name, { type, config }] of plan.middlewares) {
+    const handlers = [await type.create(config as Untyped)].flat();
+    if (!handlers.every((each) => typeof each === 'function')) {
+      throw new TypeError(
+        `The type of middleware "${name}" must return an Express middleware: (config) => (req, res, next) => …`,
+      );
+    }
+    middlewares.set(name, handlers);
+  }
+  return middlewares;
+}

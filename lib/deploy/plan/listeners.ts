@@ -1,0 +1,87 @@
+import type { Scalar } from '../file/tree.js';
+import { place, type Problems } from '../problems.js';
+import { bySpecificity, formatPath, signature } from '../routes/path.js';
+import type { Route, Router } from '../routes/route.js';
+import type { Reader } from '../values/reader.js';
+import { address, type Address } from './address.js';
+import type { App } from './apps.js';
+import type { Catalog } from './catalog.js';
+import { readGateway, type Mount, type ReverseProxy } from './gateway.js';
+import { planRouter } from './routers.js';
+
+export interface Listener {
+  readonly address: Address;
+  readonly addr: Scalar;
+  readonly routers: readonly Router[];
+  readonly gateway: readonly (ReverseProxy | Mount)[];
+}
+
+export type Endpoint = (Route & { readonly kind: 'route'; readonly router: Router }) | ReverseProxy | Mount;
+
+/** One listener for each distinct `addr`. Routers that have none are returned too, for what they need. */
+export async function planListeners(
+  catalog: Catalog,
+  apps: readonly App[],
+  reader: Reader,
+): Promise<{ listeners: Listener[]; routers: Router[] }> {
+  const routers = new Map<string, Router>();
+  const listeners = new Map<string, Listener>();
+  for (const app of apps) {
+    const own: Router[] = [];
+    for (const named of app.routers) {
+      const id = `${named.kind} ${named.name}`;
+      if (!routers.has(id)) routers.set(id, await planRouter(catalog, named, reader));
+      own.push(routers.get(id)!);
+    }
+    const gateway = await readGateway(app.node, reader);
+    const addr = await reader.text(app.addr);
+    const parsed = reader.parse(addr, address);
+    if (!addr || !parsed) continue;
+
+    const shared = listeners.get(JSON.stringify(parsed));
+    listeners.set(JSON.stringify(parsed), {
+      address: parsed,
+      addr: shared?.addr ?? addr,
+      routers: [...new Set([...(shared?.routers ?? []), ...own])],
+      gateway: [...(shared?.gateway ?? []), ...gateway],
+    });
+  }
+  for (const listener of listeners.values()) checkCollisions(listener, reader.problems);
+  return { listeners: [...listeners.values()], routers: [...routers.values()] };
+}
+
+/** In the order in which they are tried. */
+export function endpointsOf({ routers, gateway }: Listener): Endpoint[] {
+  const routes = routers.flatMap((router) =>
+    router.routes.map((route) => ({ ...route, kind: 'route' as const, router })),
+  );
+  return [...routes, ...gateway].sort(
+    (a, b) => bySpecificity(a, b) || Number(isTentative(a)) - Number(isTentative(b)),
+  );
+}
+
+export function checkCollisions(listener: Listener, problems: Problems): void {
+  const taken = new Map<string, Endpoint>();
+  for (const endpoint of endpointsOf(listener).filter((each) => !isTentative(each))) {
+    const first = taken.get(signature(endpoint));
+    if (!first) {
+      taken.set(signature(endpoint), endpoint);
+      continue;
+    }
+    const fix = endpoint.kind === 'route' ? 'Hide one, or give it a custom path.' : 'Change one prefix.';
+    problems.add(
+      endpoint.at,
+      `${describe(endpoint)} collides with ${describe(first)} at ${place(first.at)}. ${fix}`,
+    );
+  }
+}
+
+function isTentative(endpoint: Endpoint): boolean {
+  return endpoint.kind === 'route' && endpoint.tentative === true;
+}
+
+function describe(endpoint: Endpoint): string {
+  if (endpoint.kind !== 'route') return `Prefix ${endpoint.written.prefix} (${endpoint.kind})`;
+  const { router, verb, segments, name } = endpoint;
+  return `${verb}${router.confidential ? '' : ` ${formatPath(segments)}`} (${router.name}.${name})`;
+}

@@ -1,0 +1,69 @@
+import { ExpressRequest, ExpressResponse } from '../adapters/express.js';
+import type { DependencyConfigurator } from '../index.js';
+import { ServerValues } from './config-key.js';
+import { sectionsOf, type DeploymentConfig, type DeploymentFiles } from './load-config.js';
+import { requirePeers } from './peers.js';
+import { Catalog, type Server } from './plan/catalog.js';
+import { Plan } from './plan/plan.js';
+import { Problems } from './problems.js';
+import { registerServices } from './providers/register.js';
+import { ServiceGraph } from './providers/service-graph.js';
+import type { ServiceRegistry } from './registry.js';
+import { Callers } from './remote/caller.js';
+import type { Sources } from './values/values.js';
+
+/** Plans and checks the servers that `choose` picks. It builds nothing, and leaves the container as it is. */
+export async function prepare(
+  registry: ServiceRegistry,
+  config: DeploymentConfig | DeploymentFiles,
+  choose: (catalog: Catalog) => readonly Server[],
+  env: Sources['env'] = process.env,
+): Promise<Plan[]> {
+  if (!registry?.registered)
+    throw new TypeError('The ServiceRegistry comes first: serve(registry, config, name).');
+  if (registry.di.has(ServerValues)) {
+    throw new Error(
+      'This container already runs a server, or has run one. Make a container and a registry for each.',
+    );
+  }
+  await requirePeers('express', 'yaml', 'zod');
+  const problems = new Problems();
+  const catalog = new Catalog(registry.registered, await sectionsOf(config, problems), env);
+
+  let servers: readonly Server[];
+  try {
+    servers = choose(catalog);
+  } catch (error) {
+    // A misspelt key may be why the server is not there.
+    problems.throwIfAny();
+    throw error;
+  }
+  const plans: Plan[] = [];
+  const rehearsals: DependencyConfigurator[] = [];
+  for (const server of servers) {
+    const plan = await Plan.for(server, catalog, registry.di, problems);
+    plans.push(plan);
+    rehearsals.push(await rehearse(plan, registry.di, problems));
+  }
+  problems.throwIfAny();
+  for (const rehearsal of rehearsals) await rehearsal.validate();
+
+  const proxies = plans.some(({ listeners }) =>
+    listeners.some(({ gateway }) => gateway.some(({ kind }) => kind === 'proxy')),
+  );
+  if (proxies) await requirePeers('http-proxy-middleware');
+  return plans;
+}
+
+/** Registers the plan in a copy of the container, whose graph shows what else the server needs. */
+async function rehearse(
+  plan: Plan,
+  di: DependencyConfigurator,
+  problems: Problems,
+): Promise<DependencyConfigurator> {
+  const copy = di.fork();
+  for (const key of [ExpressRequest, ExpressResponse]) copy.addScopeValue(key, { ifAbsent: true });
+  registerServices(plan, copy, new Callers(copy));
+  await plan.need(new ServiceGraph(copy, plan.services.keys()).reachedFrom(plan.needed.keys()), problems);
+  return copy;
+}

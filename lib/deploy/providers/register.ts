@@ -1,0 +1,87 @@
+import type { DependencyConfigurator, Key } from '../../index.js';
+import { ServerValues } from '../config-key.js';
+import type { Untyped } from '../definitions.js';
+import type { Ingredients, Plan } from '../plan/plan.js';
+import type { Service } from '../plan/services.js';
+import { Problems } from '../problems.js';
+import type { Callers } from '../remote/caller.js';
+import { createClient } from '../remote/client.js';
+import { checkingInputs } from './checking-inputs.js';
+
+const ADD = { singleton: 'addSingleton', scoped: 'addScoped', transient: 'addTransient' } as const;
+
+/** Makes every service a provider under its name, also those that the server is not known to need. */
+export function registerServices(plan: Plan, di: DependencyConfigurator, callers: Callers): void {
+  di.addSingleton(ServerValues, { useValue: plan.server.values });
+  for (const service of plan.services.values()) {
+    const { name, type, placement } = service;
+    if (placement === 'container') continue;
+    if (placement !== 'local') registerRemote(service, plan, di, callers);
+    else if (!type?.create && type?.class && di.has(type.class)) di.addAlias(name, type.class);
+    else registerLocal(service, plan, di, callers);
+  }
+  redirectClasses(plan, di);
+}
+
+function registerLocal(service: Service, plan: Plan, di: DependencyConfigurator, callers: Callers): void {
+  const { name, type, dependencies } = service;
+  const lifetime = type?.lifetime ?? 'singleton';
+  const create = (instances: unknown[], { config }: Ingredients): unknown => {
+    const deps = dependencies.map(({ key, name: other }, index) => [
+      key,
+      checkingInputs(instances[index], plan.services.get(other)),
+    ]);
+    // A service with no `create` has a problem, and so never gets its ingredients.
+    const run = (): unknown => type!.create!(Object.fromEntries(deps), config as Untyped);
+    return lifetime === 'singleton' ? callers.outside(run) : run();
+  };
+  const withIngredients = ingredientsFor(service, plan);
+  di[ADD[lifetime]](name, {
+    inject: dependencies.map((dependency): Key => dependency.name),
+    useFactory: (...instances: unknown[]) => withIngredients((ingredients) => create(instances, ingredients)),
+    dispose: type?.dispose,
+    commit: type?.commit,
+  });
+}
+
+function registerRemote(service: Service, plan: Plan, di: DependencyConfigurator, callers: Callers): void {
+  const { name, type } = service;
+  const withIngredients = ingredientsFor(service, plan);
+  const create = ({ config, remote }: Ingredients): unknown => {
+    const { client, request } = createClient(remote!, type?.knownMethods, callers);
+    return type?.remote ? type.remote(client, { config: config as Untyped, request }) : client;
+  };
+  di.addSingleton(name, { inject: [], useFactory: () => callers.outside(() => withIngredients(create)) });
+}
+
+/** A needed service has its ingredients ready. Another reads them if it is ever asked for. */
+function ingredientsFor(
+  service: Service,
+  plan: Plan,
+): (use: (ingredients: Ingredients) => unknown) => unknown {
+  let late: Ingredients | undefined;
+  const read = async (): Promise<Ingredients> => {
+    const problems = new Problems();
+    const ingredients = await plan.ingredientsOf(service, problems);
+    problems.throwIfAny();
+    return (late = ingredients);
+  };
+  return (use) => {
+    const ready = plan.needed.get(service.name) ?? late;
+    return ready ? use(ready) : read().then(use);
+  };
+}
+
+/** Those who inject the class of a remote service must get its client, and not build a second, local one. */
+function redirectClasses({ services }: Plan, di: DependencyConfigurator): void {
+  const owners = new Map<Key, Service | undefined>();
+  for (const service of services.values()) {
+    const key = service.type?.create ? undefined : service.type?.class;
+    // A class that several services share stands for none of them.
+    if (key) owners.set(key, owners.has(key) ? undefined : service);
+  }
+  for (const [key, service] of owners) {
+    if (service?.placement !== 'remote' && service?.placement !== 'external') continue;
+    di.addAlias(key, service.name, { override: di.has(key) });
+  }
+}
