@@ -1,0 +1,108 @@
+import type { Job } from 'bullmq';
+import { DependencyError, token, type DependencyConfigurator, type Scope, type Token } from '../index.js';
+import { arityOf } from './arity.js';
+import type { Lend } from './http/signatures.js';
+
+/**
+ * The job that a scope was opened for.
+ *
+ * @example
+ * class JobLog {
+ *   static inject = [CurrentJob] as const;
+ *   constructor(private readonly job: Job) {}
+ * }
+ */
+export const CurrentJob: Token<Job> = token<Job>('CurrentJob');
+
+/**
+ * @example
+ * jobProcessor(di, sendReport, { setup: (scope, job) => scope.provide(Tenant, job.data.tenant) });
+ */
+export interface JobProcessorOptions<J> {
+  /** Runs before the processor, to provide more scope values. */
+  setup?: (scope: Scope, job: J) => unknown;
+  /** Hears of a failed cleanup, which never changes the job's result. The default logs it. */
+  onError?: (error: unknown, job: J) => unknown;
+}
+
+type JobProcessor<J, R> = (job: J, lockToken?: string, signal?: AbortSignal) => Promise<Awaited<R>>;
+
+type Processes<J, R> =
+  | (() => R)
+  | ((job: J) => R)
+  | ((job: J, lockToken: string) => R)
+  | ((job: J, lockToken: string, signal: AbortSignal) => R);
+
+// Types the required parameters of a callback written in place, and leaves its Dependency() defaults alone.
+type Lends<J> =
+  | Lend<[job: J]>
+  | Lend<[job: J, lockToken: string]>
+  | Lend<[job: J, lockToken: string, signal: AbortSignal]>;
+
+/**
+ * Makes a BullMQ processor that gives each attempt its own scope. The scope commits if `fn` returns, and is
+ * closed before BullMQ records the result. Cancelling the job aborts `scope.signal`.
+ *
+ * @example
+ * async function sendReceipt(job: Job<{ orderId: number }>, mailer = Dependency(Mailer)) {
+ *   await mailer.sendReceipt(job.data.orderId);
+ * }
+ * const worker = new Worker('receipts', jobProcessor(di, sendReceipt), { connection });
+ */
+export function jobProcessor<J extends Job = Job, R = unknown>(
+  di: DependencyConfigurator,
+  fn: Lends<J>,
+  options?: JobProcessorOptions<J>,
+): JobProcessor<J, R>;
+export function jobProcessor<J extends Job = Job, R = unknown>(
+  di: DependencyConfigurator,
+  fn: Processes<J, R>,
+  options?: JobProcessorOptions<J>,
+): JobProcessor<J, R>;
+export function jobProcessor<J extends Job, R>(
+  di: DependencyConfigurator,
+  fn: (...args: never[]) => R,
+  { setup, onError = logCleanupError }: JobProcessorOptions<J> = {},
+): JobProcessor<J, R> {
+  if (typeof di?.scope !== 'function' || typeof fn !== 'function') {
+    throw new TypeError('jobProcessor takes the container, then a function: jobProcessor(di, fn).');
+  }
+  const arity = arityOf(fn);
+  di.addScopeValue(CurrentJob, { ifAbsent: true });
+  // BullMQ creates the signal only for a processor that declares three parameters.
+  return async (job, lockToken, signal): Promise<Awaited<R>> => {
+    const scope = di.scope({ signal });
+    const release = scope.hold(() => `job ${job.id} (${job.name}) of queue ${job.queueName}`);
+    let failure: { error: unknown } | undefined;
+    try {
+      return await scope.enter(async () => {
+        scope.provide(CurrentJob, job);
+        await setup?.(scope, job);
+        const run = scope.resolveSync(fn) as (...args: unknown[]) => Promise<Awaited<R>>;
+        const result = await run(...[job, lockToken, signal].slice(0, arity));
+        await scope.commit();
+        return result;
+      });
+    } catch (error) {
+      failure = { error: asThrown(error) };
+      throw failure.error;
+    } finally {
+      release();
+      // Failing the job here would retry work that has committed, or hide the error that BullMQ acts on.
+      await scope
+        .close(failure)
+        .catch((error: unknown) => onError(error, job))
+        .catch((error: unknown) => logCleanupError(error, job));
+    }
+  };
+}
+
+/** BullMQ tells its control errors by class, name or message, so a provider's error must not arrive wrapped. */
+function asThrown(error: unknown): unknown {
+  const wrapped = error instanceof DependencyError && error.code === 'PROVIDER_FAILED';
+  return wrapped && error.cause instanceof Error ? error.cause : error;
+}
+
+function logCleanupError(error: unknown, job: Job): void {
+  console.error('scopewire: a cleanup failed after job %s of queue %s.', job.id, job.queueName, error);
+}
