@@ -1,0 +1,75 @@
+import { once } from 'node:events';
+import type { RequestListener } from 'node:http';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { bodyParser } from '@koa/bodyparser';
+import express, { type ErrorRequestHandler, type Request, type Response } from 'express';
+import Koa, { type Context } from 'koa';
+import { Dependency, Scope } from '../../lib/index.js';
+import * as forExpress from '../../lib/adapters/express.js';
+import * as forKoa from '../../lib/adapters/koa.js';
+import { kindOf } from './plan.js';
+import { counts, di, Ledger, setUp } from './services.js';
+
+function onError(error: unknown) {
+  if (counts.cleanupErrors++ === 0) console.error(error);
+}
+
+/** Every kind of request writes first, so a wrong commit always leaves a row to find. */
+async function work(body: unknown, ledger: Ledger, scope: Scope) {
+  const { id } = body as { id: number };
+  const seen = await ledger.write(id);
+  const kind = kindOf(id);
+  if (kind === 'thrown') throw new Error('Planned failure');
+  if (kind === 'abort-in-handler' || kind === 'abort-at-commit') process.send!({ written: id });
+  if (kind === 'abort-in-handler') {
+    if (!scope.signal.aborted) await once(scope.signal, 'abort');
+    // The scope must still be whole, and returning normally must not commit it.
+    await ledger.touch().catch(onError);
+  }
+  return { kind, answer: { seen } };
+}
+
+function inPieces(answer: object) {
+  const text = JSON.stringify(answer);
+  return Readable.from([text.slice(0, 5), text.slice(5)]);
+}
+
+function expressApp(): RequestListener {
+  async function write(req: Request, res: Response, ledger = Dependency(Ledger), scope = Dependency(Scope)) {
+    const { kind, answer } = await work(req.body, ledger, scope);
+    if (kind === 'streamed') await pipeline(inPieces(answer), res);
+    else if (kind === 'refused') res.status(422).json(answer);
+    else if (kind === 'answered') res.status(201).json(answer);
+    else return answer;
+    return undefined;
+  }
+  const sendError: ErrorRequestHandler = (_error, _req, res, _next) => {
+    if (res.headersSent) res.destroy();
+    else res.status(500).json({});
+  };
+  return express()
+    .use(forExpress.requestScope(di, { setup: (scope, req) => setUp(scope, req.get('x-id')), onError }))
+    .use(express.json())
+    .post('/', forExpress.handler(write))
+    .use(sendError);
+}
+
+function koaApp(): RequestListener {
+  async function write(ctx: Context, ledger = Dependency(Ledger), scope = Dependency(Scope)) {
+    const { kind, answer } = await work(ctx.request.body, ledger, scope);
+    if (kind === 'returned') return answer;
+    ctx.status = kind === 'refused' ? 422 : 201;
+    ctx.body = kind === 'streamed' ? inPieces(answer) : answer;
+    return undefined;
+  }
+  const app = new Koa()
+    .use(forKoa.requestScope(di, { setup: (scope, ctx) => setUp(scope, ctx.get('x-id')), onError }))
+    .use(bodyParser())
+    .use(forKoa.handler(write));
+  app.silent = true;
+  return app.callback();
+}
+
+export const apps = { express: expressApp, koa: koaApp };
+export type Framework = keyof typeof apps;

@@ -1,0 +1,108 @@
+import { Pool } from 'pg';
+import { DependencyConfigurator, token, type Scope } from '../../lib/index.js';
+import { beginTransaction, Transaction } from '../../docs/examples/shop/database/transaction.js';
+import { kindOf, type Fault, type Sample } from './plan.js';
+
+export const fault = process.env.SOAK_FAULT as Fault | undefined;
+export const counts: Omit<Sample, 'heapBytes'> = {
+  opened: 0,
+  closed: 0,
+  connectionsOut: 0,
+  mixUps: 0,
+  cleanupErrors: 0,
+  openAtSignal: 0,
+};
+
+const RequestId = token<number>('RequestId');
+const retained: unknown[] = [];
+
+/** Built as each scope opens, so that opening and closing are counted without asking the container. */
+class Witness {
+  constructor() {
+    counts.opened++;
+  }
+
+  dispose() {
+    counts.closed++;
+  }
+}
+
+class Gate {
+  static inject = [RequestId] as const;
+
+  constructor(id: number) {
+    if (kindOf(id) === 'provider-fails') throw new Error('Planned failure');
+  }
+}
+
+let lastId = 0;
+
+export class Ledger {
+  static inject = [RequestId, Transaction, Gate] as const;
+
+  constructor(
+    private readonly id: number,
+    private readonly transaction: Transaction,
+    readonly gate: Gate,
+  ) {
+    lastId = id;
+  }
+
+  /** Writes the request's row, and returns who each source believes the request to be. */
+  async write(bodyId: number): Promise<number[]> {
+    // `parent` is checked at COMMIT, so a row that points nowhere makes the commit itself fail.
+    const parent = kindOf(bodyId) === 'commit-fails' ? -1 : null;
+    await this.transaction.query(
+      `insert into ledger values ($1::int, $2) returning set_config('soak.id', $1::int::text, true)`,
+      [bodyId, parent],
+    );
+    const { rows } = await this.transaction.query<{ id: number }>(
+      `select current_setting('soak.id')::int as id`,
+    );
+    if (fault === 'early-commit') await this.transaction.query('commit; begin');
+
+    const injected = fault === 'shared-state' ? lastId : this.id;
+    const seen = [injected, await di.currentScope!.resolve(RequestId), rows[0]!.id];
+    if (seen.some((id) => id !== bodyId)) counts.mixUps++;
+    return seen;
+  }
+
+  async touch(): Promise<void> {
+    await this.transaction.query('select 1');
+  }
+}
+
+function createPool() {
+  return new Pool({ connectionString: process.env.DATABASE_URL, max: 20 })
+    .on('acquire', () => counts.connectionsOut++)
+    .on('release', () => counts.connectionsOut--);
+}
+
+export const di = new DependencyConfigurator({ ambient: true })
+  .addSingleton(Pool, { useFactory: createPool, dispose: (pool) => pool.end() })
+  .addScopeValue(RequestId)
+  .addScoped(Transaction, {
+    inject: [Pool],
+    useGenerator: beginTransaction,
+    async commit(transaction) {
+      if (fault === 'early-answer') transaction.commit().catch(() => {});
+      else if (fault !== 'no-commit') await transaction.commit();
+    },
+  })
+  .addScoped(Witness)
+  .addScoped(Gate)
+  .addScoped(Ledger);
+
+export function setUp(scope: Scope, header: unknown): void {
+  const id = Number(header);
+  scope.provide(RequestId, id);
+  scope.resolveSync(Witness);
+
+  if (fault === 'retained-scope')
+    retained.push(
+      scope,
+      Array.from({ length: 200 }, () => id),
+    );
+  if (fault === 'unclosed-scope' && id === 1) di.scope().resolveSync(Witness);
+  if (fault === 'kept-connection' && id === 1) void di.resolveSync(Pool).connect();
+}
