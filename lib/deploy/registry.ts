@@ -13,6 +13,7 @@ import type {
 } from './definitions.js';
 import { describePlan } from './describe.js';
 import { fromData, scalar, type Entry } from './file/tree.js';
+import { start } from './http/start.js';
 import { prepare } from './prepare.js';
 import type { Position } from './problems.js';
 import {
@@ -23,7 +24,6 @@ import {
   normaliseType,
   Registered,
 } from './registered.js';
-import { serve } from './serve.js';
 
 /* oxlint-disable typescript/unbound-method -- callSite only compares the method with stack frames */
 
@@ -40,7 +40,7 @@ export class ServiceRegistry {
   /** @internal */
   readonly registered = new Registered();
   /** @internal For the command, which may be another copy of the package than the one that the application loaded. */
-  readonly runtime = { prepare, serve, describePlan };
+  readonly runtime = { prepare, start, describePlan };
 
   constructor(di: DependencyConfigurator) {
     if (typeof di?.addSingleton !== 'function') {

@@ -1,0 +1,96 @@
+import { parseArgs } from 'node:util';
+import type { ServiceRegistry } from '../deploy/index.js';
+import { exportNamed, listExports, loadModule, type Exports } from './load-module.js';
+import { UsageError } from './usage-error.js';
+
+export interface Invocation {
+  readonly registry: ServiceRegistry;
+  readonly files: string[];
+  readonly server: string | undefined;
+}
+
+interface DeploymentCommand {
+  readonly name: string;
+  readonly about: string;
+  /** What leaving out `--server` means. */
+  readonly withoutServer: string;
+  readonly action: (invocation: Invocation) => Promise<number>;
+}
+
+const OPTIONS = {
+  app: { type: 'string' },
+  server: { type: 'string' },
+  export: { type: 'string', short: 'e' },
+  'no-transform': { type: 'boolean' },
+  help: { type: 'boolean', short: 'h' },
+} as const;
+
+/** What `serve`, `routes` and `check --app` share: their arguments, the application, and their exit codes. */
+export async function runDeploymentCommand(args: string[], command: DeploymentCommand): Promise<number> {
+  const { values, positionals: files } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  const usage = `Usage: scopewire ${command.name} <files…> --app <module> [options]`;
+  if (values.help) {
+    console.log(help(usage, command));
+    return 0;
+  }
+  if (files.length === 0) throw new UsageError(`Name one or more deployment files or folders.\n${usage}`);
+  if (!values.app)
+    throw new UsageError(`Name the module that exports the ServiceRegistry with --app.\n${usage}`);
+
+  const exports = await loadModule(values.app, { transform: !values['no-transform'] });
+  const registry = await findRegistry(exports, values.app, values.export);
+  try {
+    return await command.action({ registry, files, server: values.server });
+  } catch (error) {
+    const { name, message, usage: isUsage, code } = Object(error) as Error & { usage?: true; code?: string };
+    if (isUsage) throw new UsageError(message);
+    // A stack only helps where the application's own code threw.
+    console.error(name === 'DeploymentError' || code === 'INVALID_GRAPH' ? message : error);
+    return 1;
+  }
+}
+
+function help(usage: string, { about, withoutServer }: DeploymentCommand): string {
+  return `${usage}
+
+${about}
+Files and folders merge left to right. Exits with 1 for a problem in the deployment, and 2 for bad usage.
+
+      --app <module>     the TypeScript or JavaScript module that exports the ServiceRegistry
+      --server <name>    deployment.server; ${withoutServer}
+  -e, --export <name>    the export to use: a registry, or a function that returns one
+      --no-transform     leave the type transform off, even if its packages are installed
+  -h, --help             show this text`;
+}
+
+async function findRegistry(
+  exports: Exports,
+  path: string,
+  name: string | undefined,
+): Promise<ServiceRegistry> {
+  if (name !== undefined) {
+    const exported = exportNamed(exports, name, path);
+    const isFactory = typeof exported === 'function' && !String(exported).startsWith('class');
+    const registry: unknown = await (isFactory ? exported() : exported);
+    if (isRegistry(registry)) return registry;
+    throw new UsageError(
+      `The export ${name} of ${path} is neither a ServiceRegistry nor a function that returns one.`,
+    );
+  }
+  const [registry, ...others] = new Set(Object.values(exports).filter(isRegistry));
+  if (registry && others.length === 0) return registry;
+  const problem = registry ? 'several registries' : 'no ServiceRegistry';
+  throw new UsageError(
+    `${path} exports ${problem}. ${listExports(exports)}\nExport one, or choose with --export.`,
+  );
+}
+
+/** By its shape, since the module may have loaded another copy of the package than the command's. */
+function isRegistry(candidate: unknown): candidate is ServiceRegistry {
+  return (
+    typeof candidate === 'object' &&
+    candidate !== null &&
+    'addServiceType' in candidate &&
+    'runtime' in candidate
+  );
+}
