@@ -1,0 +1,111 @@
+// Orders of events that once went wrong, each cut down from a random graph to its smallest form.
+import { DependencyConfigurator, lazy, type Lazy, Scope, token } from 'scopewire';
+import { describe, expect, test } from 'vitest';
+
+function gate() {
+  let open!: () => void;
+  const opened = new Promise<void>((resolve) => (open = resolve));
+  return { open, opened };
+}
+
+const lull = () => new Promise((resolve) => setImmediate(resolve));
+
+/** What a promise has come to once nothing else is left to run. */
+const outcomeOf = (promise: Promise<unknown>) =>
+  Promise.race([promise.catch((error) => error.code), lull().then(() => 'hangs')]);
+
+describe('cleanup order', () => {
+  test.each(['while it is built', 'later'])(
+    'what a lazy handle gave goes before what that asked its scope for, if used %s',
+    async (when) => {
+      const log: string[] = [];
+      class Connection {
+        dispose = () => log.push('connection');
+      }
+      class Mailer {
+        static inject = [Scope] as const;
+        constructor(scope: Scope) {
+          scope.resolveSync(Connection);
+        }
+        dispose = () => log.push('mailer');
+      }
+      class Orders {
+        static inject = [lazy(Mailer)] as const;
+        constructor(readonly mailer: Lazy<Mailer>) {
+          if (when !== 'later') mailer.getSync();
+        }
+        dispose = () => log.push('orders');
+      }
+      const scope = new DependencyConfigurator()
+        .addScoped(Connection)
+        .addScoped(Mailer)
+        .addScoped(Orders)
+        .scope();
+
+      scope.resolveSync(Orders).mailer.getSync();
+      await scope.close();
+
+      expect(log).toEqual(['orders', 'mailer', 'connection']);
+    },
+  );
+});
+
+describe('a constructor that calls back into a closing scope', () => {
+  class Clock {}
+  const Connection = token<string>('Connection');
+
+  test('is served when the close is waiting for it', async () => {
+    class Orders {
+      static inject = [Scope, Connection] as const;
+      readonly clock: Clock;
+      constructor(scope: Scope, _connection: string) {
+        this.clock = scope.resolveSync(Clock);
+      }
+    }
+    const di = new DependencyConfigurator().addScoped(Clock).addScoped(Orders);
+    di.addScoped(Connection, { useFactory: async () => 'connected' });
+    const scope = di.scope();
+
+    const [orders] = await Promise.all([scope.resolve(Orders), scope.close()]);
+
+    expect(orders.clock).toBeInstanceOf(Clock);
+  });
+
+  test('is served when a held child needs it', async () => {
+    class Cart {
+      static inject = [Scope] as const;
+      readonly clock: Clock;
+      constructor(scope: Scope) {
+        this.clock = scope.resolveSync(Clock);
+      }
+    }
+    const di = new DependencyConfigurator().addScoped(Clock).addScoped(Cart, { level: 'session' });
+    const session = di.scope({ level: 'session' });
+    const request = session.scope();
+    const release = request.hold();
+    const closed = session.close();
+
+    expect(request.resolveSync(Cart).clock).toBeInstanceOf(Clock);
+    release();
+    await closed;
+  });
+});
+
+describe('a cycle', () => {
+  test('is found through a plain function that calls a captured scope and returns its promise', async () => {
+    const [First, Second] = [token('First'), token('Second')];
+    const { open, opened } = gate();
+    const di = new DependencyConfigurator();
+    const scope = di.scope();
+    di.addScoped(First, { useFactory: () => scope.resolve(Second) });
+    di.addScoped(Second, {
+      inject: [Scope],
+      useFactory: async (own) => opened.then(() => own.resolve(First)),
+    });
+
+    const first = scope.resolve(First);
+    open();
+
+    expect(await outcomeOf(first)).toBe('CYCLE');
+  });
+});

@@ -1,0 +1,65 @@
+// What is done to a graph. Numbers pick from what there is at the time, counting from the newest.
+import fc from 'fast-check';
+import { arbitraryGraph, looseRef, oneOf } from './arbitrary-graph.js';
+import type { Graph, Ref } from './graph.js';
+
+export type AskStyle = 'resolve' | 'resolveSync' | 'injected' | 'marker';
+
+export type Action =
+  | { do: 'ask'; scope: number; ref: Ref; style: AskStyle }
+  | { do: 'open'; scope: number; session: boolean; tenant: boolean; crowded: boolean }
+  | { do: 'use handle'; handle: number; sync: boolean }
+  | { do: 'finish one'; gate: number }
+  | { do: 'commit'; scope: number }
+  | { do: 'close'; scope: number; withError: boolean }
+  | { do: 'finish all' | 'register' | 'time out' };
+
+/** An action, and how many microtasks pass before the next one. */
+export type Step = readonly [action: Action, pause: number | 'all'];
+
+export interface Scenario {
+  readonly graph: Graph;
+  readonly steps: readonly Step[];
+  /** The steps are repeated in new scopes, so that the graph warms up. */
+  readonly rounds: number;
+  /** The order in which to finish what is left running. */
+  readonly order: readonly number[];
+  readonly registersBackwards: boolean;
+}
+
+const scope = oneOf(0, 0, 0, 0, 1, 1, 2, 3);
+const seldom = oneOf(false, false, false, false, true);
+const action = (weight: number, name: Action['do'], fields = {}) => ({
+  weight,
+  arbitrary: fc.record(
+    { do: fc.constant(name), ...fields },
+    { noNullPrototype: true },
+  ) as fc.Arbitrary<Action>,
+});
+
+const anyAction = fc.oneof(
+  action(20, 'ask', {
+    scope,
+    ref: looseRef,
+    style: oneOf('resolve', 'resolve', 'resolve', 'resolveSync', 'resolveSync', 'injected', 'marker'),
+  }),
+  action(5, 'open', { scope, session: seldom, tenant: fc.boolean(), crowded: seldom }),
+  action(5, 'use handle', { handle: fc.nat(5), sync: seldom }),
+  action(8, 'finish one', { gate: fc.nat(5) }),
+  action(4, 'finish all'),
+  action(3, 'commit', { scope }),
+  action(3, 'close', { scope, withError: seldom }),
+  action(1, 'register'),
+  action(1, 'time out'),
+);
+
+export const arbitraryScenario: fc.Arbitrary<Scenario> = fc.record(
+  {
+    graph: arbitraryGraph,
+    steps: fc.array(fc.tuple(anyAction, oneOf('all', 'all', 0, 0, 1, 2, 3)), { maxLength: 16, size: 'max' }),
+    rounds: fc.integer({ min: 1, max: 3 }),
+    order: fc.array(fc.nat(5), { minLength: 1, maxLength: 5 }),
+    registersBackwards: fc.boolean(),
+  },
+  { noNullPrototype: true },
+);
