@@ -15,51 +15,59 @@ const oneIn = <T>(odds: number, arbitrary: fc.Arbitrary<T>) =>
 const record = <T>(model: { [K in keyof T]: fc.Arbitrary<T[K]> }) =>
   fc.record<T>(model, { noNullPrototype: true });
 
-export const looseRef = record<Ref>({
-  via: fc.oneof(
+const refOf = (via: fc.Arbitrary<Ref['via']>) =>
+  record<Ref>({ via, target: fc.nat(11), form: oneOf('A', 'B', 'own') });
+
+export const looseRef = refOf(
+  fc.oneof(
     { withCrossShrink: true },
     { weight: 5, arbitrary: oneOf('key') },
     { weight: 3, arbitrary: oneOf('alias', 'optional', 'lazy', 'all') },
     { weight: 1, arbitrary: oneOf('scope', 'tenant', 'optional tenant') },
   ),
-  target: fc.nat(11),
-  form: oneOf('A', 'B', 'own'),
-});
+);
 
-/** Each feature is drawn with odds of one in `rarity` or so. Sparse graphs are the ones that stay on the fast paths. */
-const sketch = (rarity: number, callbackRarity: number) =>
+/** A feature is drawn once in so many services. */
+const sketch = ({ level = 6, late = 12, callback = 30, init = 12, commit = 6, fault = 12, ref = looseRef }) =>
   record({
     lifetime: oneOf('scoped', 'scoped', 'scoped', 'transient', 'transient', 'singleton'),
-    tier: oneOf(1, 1, 1, 0, 3, 3, 3, 2, 4),
-    hasLevel: oneIn(rarity, oneOf(true)),
+    tier: level < 10 ? oneOf(1, 1, 1, 0, 3, 3, 3, 2, 4) : oneOf(1),
+    hasLevel: oneIn(level, oneOf(true)),
     source: oneOf('class', 'class', 'class', 'factory', 'factory', 'factory', 'generator', 'forwarder'),
     timing: oneOf('sync', 'sync', 'async', 'async', 'promise', 'sometimes'),
     generic: oneIn(6, oneOf(true)),
     grouped: fc.boolean(),
-    late: oneIn(2 * rarity, oneOf(true)),
-    needs: fc.array(looseRef, { maxLength: 3 }),
+    late: oneIn(late, oneOf(true)),
+    needs: fc.array(ref, { maxLength: 3 }),
     callback: oneIn(
-      callbackRarity,
+      callback,
       record({ through: oneOf('scope', 'closure', 'lazy'), ref: looseRef, afterWaiting: fc.boolean() }),
     ),
-    init: oneIn(2 * rarity, oneOf('sync', 'async')),
-    commit: oneIn(rarity, oneOf('sync', 'async')),
+    init: oneIn(init, oneOf('sync', 'async')),
+    commit: oneIn(commit, oneOf('sync', 'async')),
     disposer: oneOf(undefined, 'method', 'symbol', 'asyncDispose'),
     disposeOption: oneIn(4, oneOf('sync', 'async', 'off')),
     fault: oneIn(
-      2 * rarity,
+      fault,
       record({ stage: oneOf('make', 'make', 'init', 'commit', 'cleanup'), attempt: oneOf(0, 1, 2, 'every') }),
     ),
   });
 
+/** One feature can take a whole graph off a fast path, so most flavours stress one and keep the others rare. */
+const FLAVOURS = [
+  { level: 2, late: 6, callback: 6, init: 4, commit: 3, fault: 6 },
+  { level: 40 },
+  { level: 40, fault: 3 },
+  { level: 40, callback: 2, ref: refOf(oneOf('key')) },
+  { level: 2, callback: 2 },
+  { commit: 2, callback: 8, ref: refOf(oneOf('key', 'lazy')) },
+  { late: 3, ref: refOf(oneOf('key', 'optional', 'all')) },
+];
+
 type Sketch = ReturnType<typeof sketch> extends fc.Arbitrary<infer T> ? T : never;
 
 export const arbitraryGraph: fc.Arbitrary<Graph> = fc
-  .oneof(
-    ...[sketch(3, 8), sketch(8, 30), sketch(8, 2)].map((each) =>
-      fc.array(each, { minLength: 1, maxLength: 10, size: 'max' }),
-    ),
-  )
+  .oneof(...FLAVOURS.map(sketch).map((each) => fc.array(each, { minLength: 1, maxLength: 10, size: 'max' })))
   .map((sketches) => {
     const loose = sketches.map(toService);
     const tied = loose.map((service) => tie(loose, service));

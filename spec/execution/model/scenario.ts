@@ -37,26 +37,35 @@ const action = (weight: number, name: Action['do'], fields = {}) => ({
   ) as fc.Arbitrary<Action>,
 });
 
-const anyAction = fc.oneof(
-  action(20, 'ask', {
-    scope,
-    ref: looseRef,
-    style: oneOf('resolve', 'resolve', 'resolve', 'resolveSync', 'resolveSync', 'injected', 'marker'),
-  }),
-  action(5, 'open', { scope, session: seldom, tenant: fc.boolean(), crowded: seldom }),
-  action(5, 'use handle', { handle: fc.nat(5), sync: seldom }),
-  action(8, 'finish one', { gate: fc.nat(5) }),
-  action(4, 'finish all'),
-  action(3, 'commit', { scope }),
-  action(3, 'close', { scope, withError: seldom }),
-  action(1, 'register'),
-  action(1, 'time out'),
+/** The weights that vary: each mix reaches corners that the others seldom do. */
+const anyAction = ({ ask = 20, close = 3, commit = 3, handle = 5, register = 1, timeOut = 1 }) =>
+  fc.oneof(
+    action(ask, 'ask', {
+      scope,
+      ref: looseRef,
+      style: oneOf('resolve', 'resolve', 'resolve', 'resolveSync', 'resolveSync', 'injected', 'marker'),
+    }),
+    action(5, 'open', { scope, session: seldom, tenant: fc.boolean(), crowded: seldom }),
+    action(handle, 'use handle', { handle: fc.nat(5), sync: seldom }),
+    action(8, 'finish one', { gate: fc.nat(5) }),
+    action(4, 'finish all'),
+    action(commit, 'commit', { scope }),
+    action(close, 'close', { scope, withError: seldom }),
+    action(register, 'register'),
+    action(timeOut, 'time out'),
+  );
+
+const anySteps = fc.oneof(
+  ...[{}, { close: 12, timeOut: 4 }, { handle: 20, commit: 8, close: 1 }, { register: 8, close: 1 }].map(
+    (mix) =>
+      fc.array(fc.tuple(anyAction(mix), oneOf('all', 'all', 0, 0, 1, 2, 3)), { maxLength: 16, size: 'max' }),
+  ),
 );
 
 export const arbitraryScenario: fc.Arbitrary<Scenario> = fc.record(
   {
     graph: arbitraryGraph,
-    steps: fc.array(fc.tuple(anyAction, oneOf('all', 'all', 0, 0, 1, 2, 3)), { maxLength: 16, size: 'max' }),
+    steps: anySteps,
     rounds: fc.integer({ min: 1, max: 3 }),
     order: fc.array(fc.nat(5), { minLength: 1, maxLength: 5 }),
     registersBackwards: fc.boolean(),
