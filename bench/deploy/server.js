@@ -1,0 +1,36 @@
+// Serves GET and POST /users in the way that the first argument names, and reports its port.
+import { fileURLToPath } from 'node:url';
+import express from 'express';
+import { DependencyConfigurator } from 'scopewire';
+import { serve, ServiceRegistry } from 'scopewire/deploy';
+import { report } from '../support/child.js';
+
+class Users {
+  async get({ id }) {
+    return { id, name: 'Ada' };
+  }
+
+  async create({ name }) {
+    return { id: '7', name };
+  }
+}
+
+if (process.argv[2] === 'generated') {
+  const registry = new ServiceRegistry(new DependencyConfigurator().addSingleton(Users)).addServiceType(
+    'users',
+    Users,
+  );
+  const file = fileURLToPath(new URL('deploy.yaml', import.meta.url));
+  const { urls } = await serve(registry, file, 'split.users', { signals: false, env: {} });
+  report(Number(new URL(urls[0]).port));
+} else {
+  const users = new Users();
+  const app = express().disable('x-powered-by');
+  app.get('/users/:id', async (req, res) => {
+    res.json({ status: 'success', data: await users.get({ id: req.params.id }) });
+  });
+  app.post('/users', express.json(), async (req, res) => {
+    res.json({ status: 'success', data: await users.create(req.body) });
+  });
+  const server = app.listen(0, '127.0.0.1', () => report(server.address().port));
+}
