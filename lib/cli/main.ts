@@ -10,6 +10,8 @@ interface Command {
 
 const COMMANDS = new Map<string, Command>([
   ['check', { summary: 'report every wiring problem, building nothing', load: () => import('./check.js') }],
+  ['serve', { summary: 'run one server of a deployment', load: () => import('./serve.js') }],
+  ['routes', { summary: "print a server's routes and services", load: () => import('./routes.js') }],
 ]);
 
 const HELP = `Usage: scopewire <command> [options]

@@ -29,7 +29,8 @@ const app = `
 
 const files = {
   'app.js': app,
-  'commonjs.cts': app,
+  'commonjs/package.json': '{}',
+  'commonjs/app.ts': app,
   'empty.js': 'export const di = {};',
   'one.yaml': dedent(`
     configs: { message: Later. }
@@ -105,7 +106,7 @@ describe('scopewire check', () => {
 describe('scopewire serve', () => {
   it.each([
     ['app.js', 'SIGTERM'],
-    ['commonjs.cts', 'SIGINT'],
+    ['commonjs/app.ts', 'SIGINT'],
   ] as const)('runs the only server from %s, and drains it on %s', async (module, signal) => {
     const child = spawn(process.execPath, [main, 'serve', 'one.yaml', '--app', module], { cwd: project.dir });
     onTestFinished(() => void child.kill('SIGKILL'));
