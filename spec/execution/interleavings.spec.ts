@@ -109,3 +109,23 @@ describe('a cycle', () => {
     expect(await outcomeOf(first)).toBe('CYCLE');
   });
 });
+
+test('a factory that returns its dependency after the close timed out does not get it cleaned up twice', async () => {
+  let cleanups = 0;
+  class Connection {
+    dispose = () => cleanups++;
+  }
+  const { open, opened } = gate();
+  const di = new DependencyConfigurator().addScoped(Connection);
+  di.addScoped('checked', {
+    inject: [Connection],
+    useFactory: (connection) => opened.then(() => connection),
+  });
+  const scope = di.scope();
+
+  const checked = scope.resolve('checked');
+  await expect(scope.close({ timeout: 0 })).rejects.toThrow(AggregateError);
+  open();
+
+  expect([await outcomeOf(checked), cleanups]).toEqual(['SCOPE_CLOSED', 1]);
+});

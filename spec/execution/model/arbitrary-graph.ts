@@ -16,7 +16,7 @@ const record = <T>(model: { [K in keyof T]: fc.Arbitrary<T[K]> }) =>
   fc.record<T>(model, { noNullPrototype: true });
 
 const refOf = (via: fc.Arbitrary<Ref['via']>) =>
-  record<Ref>({ via, target: fc.nat(11), form: oneOf('A', 'B', 'own') });
+  record<Ref>({ via, target: fc.oneof(fc.nat(1), fc.nat(11)), form: oneOf('A', 'B', 'own') });
 
 export const looseRef = refOf(
   fc.oneof(
@@ -59,7 +59,8 @@ const FLAVOURS = [
   { level: 40 },
   { level: 40, fault: 3 },
   { level: 40, callback: 2, ref: refOf(oneOf('key')) },
-  { level: 2, callback: 2 },
+  { level: 40, callback: 2, ref: refOf(oneOf('key')), size: 3 },
+  { level: 2, callback: 2, size: 5 },
   { commit: 2, callback: 8, ref: refOf(oneOf('key', 'lazy')) },
   { late: 3, ref: refOf(oneOf('key', 'optional', 'all')) },
 ];
@@ -67,7 +68,11 @@ const FLAVOURS = [
 type Sketch = ReturnType<typeof sketch> extends fc.Arbitrary<infer T> ? T : never;
 
 export const arbitraryGraph: fc.Arbitrary<Graph> = fc
-  .oneof(...FLAVOURS.map(sketch).map((each) => fc.array(each, { minLength: 1, maxLength: 10, size: 'max' })))
+  .oneof(
+    ...FLAVOURS.map(({ size = 10, ...odds }) =>
+      fc.array(sketch(odds), { minLength: 2, maxLength: size, size: 'max' }),
+    ),
+  )
   .map((sketches) => {
     const loose = sketches.map(toService);
     const tied = loose.map((service) => tie(loose, service));

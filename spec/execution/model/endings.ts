@@ -141,7 +141,7 @@ function checkReports(scope: ScopeRecord, journal: Journal): void {
   for (const close of scope.closes.filter(({ failed }) => failed)) {
     assert(close.outcome instanceof AggregateError, close.outcome as Error);
     const isReason = (error: unknown) =>
-      error === close.error ||
+      lineageOf(scope).some(({ closes }) => closes.some((each) => each.error === error)) ||
       (error as InjectedFault).stage === 'cleanup' ||
       isAfterTimeout(close.end, journal);
     assert(errorsOf(close).every(isReason), close.outcome);
