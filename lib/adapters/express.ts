@@ -3,7 +3,16 @@ import { token, type DependencyConfigurator, type Key, type Scope, type Token } 
 import { deliverCommitError, raise, runHandler, type ExpressExchange } from './express/run-handler.js';
 import type { ScopeOptions } from './http/options.js';
 import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
-import type { Lend, MethodOf } from './http/signatures.js';
+import type {
+  AnyFunction,
+  Fitting,
+  Lend,
+  LendEach,
+  Lending,
+  MethodOf,
+  Passed,
+  Taken,
+} from './http/signatures.js';
 import { Target } from './http/target.js';
 import { watchResponse } from './http/watch-response.js';
 
@@ -72,23 +81,16 @@ export function scopeOf(req: Pick<Request, 'originalUrl'>): Scope {
   return scopeFor(req, fix);
 }
 
-// Express's own defaults, which are loose on purpose.
-type Params = Request['params'];
-type Body = Request['body'];
-type Query = Request['query'];
-type Locals = Record<string, Body>;
-
-type Handles<Req, Res> =
-  | ((req: Req, res: Res, next: NextFunction) => unknown)
-  | ((req: Req, res: Res) => unknown)
-  | ((req: Req) => unknown)
-  | (() => unknown);
-type HandlesErrors<Req, Res> = (error: never, req: Req, res: Res, next: NextFunction) => unknown;
-type Lends<Req, Res> =
-  | Lend<[req: Req]>
-  | Lend<[req: Req, res: Res]>
-  | Lend<[req: Req, res: Res, next: NextFunction]>
-  | Lend<[error: unknown, req: Req, res: Res, next: NextFunction]>;
+type Given = [req: Request, res: Response, next: NextFunction];
+type Shapes = [req: Pick<Request, 'originalUrl'>, res: { locals: object }, next: AnyFunction];
+type GivenError = [error: unknown, ...Given];
+type ErrorShapes = [error: unknown, ...Shapes];
+type PassedBy<Router> = [
+  req: Passed<Router, 0, Shapes[0], Request>,
+  res: Passed<Router, 1, Shapes[1], Response>,
+  next: NextFunction,
+];
+type Wrapped<F> = (req: Taken<F, 0>, res: Taken<F, 1>, next: NextFunction) => void;
 
 /**
  * Injects a handler, middleware or error handler from the request's scope. A value that it returns is
@@ -98,24 +100,22 @@ type Lends<Req, Res> =
  * app.get('/users/:id', handler(async (req, res, users = Dependency(UserService)) => users.find(req.params.id)));
  * app.post('/orders', handler(OrderController, 'create'));
  */
-export function handler<P = Params, Out = Body, In = Body, Q = Query, L extends Locals = Locals>(
-  fn: Lends<Request<P, Out, In, Q, L>, Response<Out, L>>,
-): RequestHandler<P, Out, In, Q, L>;
-export function handler<P = Params, Out = Body, In = Body, Q = Query, L extends Locals = Locals>(
-  fn: Handles<Request<P, Out, In, Q, L>, Response<Out, L>>,
-): RequestHandler<P, Out, In, Q, L>;
-export function handler<P = Params, Out = Body, In = Body, Q = Query, L extends Locals = Locals>(
-  fn: HandlesErrors<Request<P, Out, In, Q, L>, Response<Out, L>>,
-): ErrorRequestHandler<P, Out, In, Q, L>;
-export function handler<C, P = Params, Out = Body, In = Body, Q = Query, L extends Locals = Locals>(
-  controller: Key<C>,
-  method: MethodOf<C, Handles<Request<P, Out, In, Q, L>, Response<Out, L>>>,
-): RequestHandler<P, Out, In, Q, L>;
+export function handler<Expected extends AnyFunction>(
+  fn: Lending<Expected, LendEach<PassedBy<Expected>> | Lend<GivenError>>,
+): Expected;
+export function handler<F extends AnyFunction>(
+  fn: F & Fitting<F, ErrorShapes, GivenError, 4>,
+): ErrorRequestHandler;
 export function handler<C>(
   controller: Key<C>,
-  method: MethodOf<C, HandlesErrors<Request, Response>>,
+  method: MethodOf<C, ErrorShapes, GivenError, 4>,
 ): ErrorRequestHandler;
-export function handler(subject: unknown, method?: PropertyKey): RequestHandler | ErrorRequestHandler {
+export function handler<C, M extends MethodOf<C, Shapes, Given>>(
+  controller: Key<C>,
+  method: M,
+): Wrapped<C[M]>;
+export function handler<F extends AnyFunction>(fn: F & Fitting<F, Shapes, Given>): Wrapped<F>;
+export function handler(subject: unknown, method?: PropertyKey): AnyFunction {
   const target = new Target(subject, method);
   if (target.arity === 4) {
     return (error: unknown, req: Request, res: Response, next: NextFunction): void => {

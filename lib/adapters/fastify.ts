@@ -10,7 +10,16 @@ import { deliverCommitError, runHandler, type FastifyExchange } from './fastify/
 import { isNodeStream } from './http/node-stream.js';
 import type { ScopeOptions } from './http/options.js';
 import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
-import type { Lend, MethodOf } from './http/signatures.js';
+import type {
+  AnyFunction,
+  Fitting,
+  Lend,
+  LendEach,
+  Lending,
+  MethodOf,
+  Passed,
+  Taken,
+} from './http/signatures.js';
 import { Target } from './http/target.js';
 import { watchResponse } from './http/watch-response.js';
 
@@ -62,8 +71,8 @@ export function requestScope(
       const exchange = opener.open([request, reply]);
       const fail = (error: unknown): void => done(exchange.fail(error) as Error);
       try {
-        const started = opener.start(exchange, () => void done());
-        if (started !== undefined) return void started.catch(fail).then(() => exchange.settle());
+        const started = opener.start(exchange, done);
+        if (started instanceof Promise) return void started.catch(fail).then(() => exchange.settle());
       } catch (error) {
         fail(error);
       }
@@ -98,13 +107,17 @@ export function scopeOf(request: Pick<Request, 'id' | 'originalUrl'>): Scope {
   return scopeFor(request, fix);
 }
 
-type Handles<Req, Rep> =
-  | ((this: FastifyInstance, request: Req, reply: Rep) => unknown)
-  | ((this: FastifyInstance, request: Req) => unknown)
-  | ((this: FastifyInstance) => unknown);
-type HandlesErrors = (this: FastifyInstance, error: FastifyError, request: Request, reply: Reply) => unknown;
-type Handler<Req, Rep> = (request: Req, reply: Rep) => Promise<never>;
-type ErrorHandler = (error: unknown, request: Request, reply: Reply) => Promise<never>;
+type Given = [request: Request, reply: Reply];
+type Shapes = [request: Pick<Request, 'id' | 'originalUrl'>, reply: Pick<Reply, 'sent'>];
+type GivenError = [error: FastifyError, ...Given];
+type ErrorShapes = [error: unknown, ...Shapes];
+type PassedBy<Router> = [
+  request: Passed<Router, 0, Shapes[0], Request>,
+  reply: Passed<Router, 1, Shapes[1], Reply>,
+];
+type Result<F> = Promise<F extends (...args: never[]) => infer R ? Awaited<R> : never>;
+type Wrapped<F> = (request: Taken<F, 0>, reply: Taken<F, 1>) => Result<F>;
+type ErrorHandler = (error: unknown, request: Shapes[0], reply: Shapes[1]) => Promise<unknown>;
 
 /**
  * Injects a handler, an async hook or an error handler from the request's scope. A value that it returns
@@ -114,20 +127,17 @@ type ErrorHandler = (error: unknown, request: Request, reply: Reply) => Promise<
  * app.get('/me', handler(async (request, reply, user = Dependency(CurrentUser)) => user));
  * app.post('/orders', handler(OrderController, 'create'));
  */
-export function handler<Req = Request, Rep = Reply>(
-  fn:
-    | Lend<[request: Req], FastifyInstance>
-    | Lend<[request: Req, reply: Rep], FastifyInstance>
-    | Lend<[error: FastifyError, request: Request, reply: Reply], FastifyInstance>,
-): Handler<Req, Rep>;
-export function handler<Req = Request, Rep = Reply>(fn: Handles<Req, Rep>): Handler<Req, Rep>;
-export function handler(fn: HandlesErrors): ErrorHandler;
-export function handler<C, Req = Request, Rep = Reply>(
+export function handler<Expected extends AnyFunction>(
+  fn: Lending<Expected, LendEach<PassedBy<Expected>, FastifyInstance> | Lend<GivenError, FastifyInstance>>,
+): Expected;
+export function handler<F extends AnyFunction>(fn: F & Fitting<F, ErrorShapes, GivenError, 3>): ErrorHandler;
+export function handler<C>(controller: Key<C>, method: MethodOf<C, ErrorShapes, GivenError, 3>): ErrorHandler;
+export function handler<C, M extends MethodOf<C, Shapes, Given>>(
   controller: Key<C>,
-  method: MethodOf<C, Handles<Req, Rep>>,
-): Handler<Req, Rep>;
-export function handler<C>(controller: Key<C>, method: MethodOf<C, HandlesErrors>): ErrorHandler;
-export function handler(subject: unknown, method?: PropertyKey): (...args: never[]) => unknown {
+  method: M,
+): Wrapped<C[M]>;
+export function handler<F extends AnyFunction>(fn: F & Fitting<F, Shapes, Given>): Wrapped<F>;
+export function handler(subject: unknown, method?: PropertyKey): AnyFunction {
   const target = new Target(subject, method);
   return function (this: unknown, ...args: unknown[]): unknown {
     const handlesError = !isRequest(args[0]);

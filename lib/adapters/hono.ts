@@ -1,4 +1,4 @@
-import type { Context, Env, ErrorHandler, Input, MiddlewareHandler, Next, TypedResponse } from 'hono';
+import type { Context, MiddlewareHandler, Next, TypedResponse } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { JSONParsed } from 'hono/utils/types';
@@ -7,7 +7,7 @@ import { commitAnswer, nodeResponseOf, type HonoExchange } from './hono/answer.j
 import type { ScopeOptions } from './http/options.js';
 import { giveUp } from './http/response-reset.js';
 import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
-import type { Lend, MethodOf } from './http/signatures.js';
+import type { AnyFunction, Fitting, LendEach, Lending, MethodOf, Passed, Taken } from './http/signatures.js';
 import { Target } from './http/target.js';
 import { watchResponse } from './http/watch-response.js';
 
@@ -94,11 +94,19 @@ export function scopeOf(c: Pick<Context, 'finalized' | 'error'>): Scope {
   return scopeFor(c, fix);
 }
 
-type Handles<Ctx, R> = ((c: Ctx, next: Next) => R) | ((c: Ctx) => R) | (() => R);
+type Given = [c: Context, next: Next];
+type Shapes = [c: Pick<Context, 'finalized' | 'error'>, next: AnyFunction];
+type GivenError = [error: Error, c: Context];
+type ErrorShapes = [error: Error, c: Shapes[0]];
+type PassedBy<Router> = [Router] extends [(error: Error, c: never) => unknown]
+  ? GivenError
+  : [c: Passed<Router, 0, Shapes[0], Context>, next: Next];
 type Answer<R> = R extends Response | void
   ? R
   : Response & TypedResponse<JSONParsed<R>, ContentfulStatusCode, 'json'>;
-type Wrapped<Ctx, R> = (c: Ctx, next: Next) => Promise<Answer<Awaited<R>>>;
+type Result<F> = Promise<F extends (...args: never[]) => infer R ? Answer<Awaited<R>> : never>;
+type Wrapped<F> = (c: Taken<F, 0>, next: Next) => Result<F>;
+type ErrorHandler = (error: Error, c: Shapes[0]) => Promise<Response>;
 
 /**
  * Injects a handler, middleware or error handler from the request's scope. A value that it returns is
@@ -108,22 +116,17 @@ type Wrapped<Ctx, R> = (c: Ctx, next: Next) => Promise<Answer<Awaited<R>>>;
  * app.get('/users/:id', handler(async (c, users = Dependency(UserService)) => users.find(c.req.param('id'))));
  * app.post('/orders', handler(OrderController, 'create'));
  */
-export function handler<E extends Env, P extends string, I extends Input>(
-  fn: Lend<[c: Context<E, P, I>]> | Lend<[c: Context<E, P, I>, next: Next]>,
-): Wrapped<Context<E, P, I>, void>;
-export function handler<E extends Env, P extends string, I extends Input, R>(
-  fn: Handles<Context<E, P, I>, R>,
-): Wrapped<Context<E, P, I>, R>;
-export function handler<E extends Env>(fn: (error: Error, c: Context<E>) => unknown): ErrorHandler<E>;
-export function handler<C, M extends MethodOf<C, Handles<Context, unknown>>>(
+export function handler<Expected extends AnyFunction>(
+  fn: Lending<Expected, LendEach<PassedBy<Expected>>>,
+): Expected;
+export function handler<F extends AnyFunction>(fn: F & Fitting<F, ErrorShapes, GivenError, 2>): ErrorHandler;
+export function handler<C>(controller: Key<C>, method: MethodOf<C, ErrorShapes, GivenError, 2>): ErrorHandler;
+export function handler<C, M extends MethodOf<C, Shapes, Given>>(
   controller: Key<C>,
   method: M,
-): Wrapped<Context, C[M] extends (...args: never[]) => infer R ? R : never>;
-export function handler<C>(
-  controller: Key<C>,
-  method: MethodOf<C, (error: Error, c: Context) => unknown>,
-): ErrorHandler;
-export function handler(subject: unknown, method?: PropertyKey): (...args: never[]) => unknown {
+): Wrapped<C[M]>;
+export function handler<F extends AnyFunction>(fn: F & Fitting<F, Shapes, Given>): Wrapped<F>;
+export function handler(subject: unknown, method?: PropertyKey): AnyFunction {
   const target = new Target(subject, method);
   return async (first: Context | Error, second: Next | Context): Promise<unknown> => {
     const handlesError = first instanceof Error;

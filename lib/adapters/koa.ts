@@ -1,8 +1,8 @@
-import type { Context, DefaultContext, DefaultState, Middleware, Next, ParameterizedContext } from 'koa';
+import type { Context, Middleware, Next } from 'koa';
 import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
 import type { ScopeOptions } from './http/options.js';
 import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
-import type { Lend, MethodOf } from './http/signatures.js';
+import type { AnyFunction, Fitting, LendEach, Lending, MethodOf, Passed, Taken } from './http/signatures.js';
 import { Target } from './http/target.js';
 import { watchResponse } from './http/watch-response.js';
 import { answerWith, commitAnswer, failAnswer, type KoaExchange } from './koa/answer.js';
@@ -65,7 +65,9 @@ export function scopeOf(ctx: Pick<Context, 'req' | 'app'>): Scope {
   return scopeFor(ctx, fix);
 }
 
-type Handles<Ctx> = ((ctx: Ctx, next: Next) => unknown) | ((ctx: Ctx) => unknown) | (() => unknown);
+type Given = [ctx: Context, next: Next];
+type Shapes = [ctx: Pick<Context, 'req' | 'originalUrl'>, next: AnyFunction];
+type Wrapped<F> = (ctx: Taken<F, 0>, next: Next) => Promise<void>;
 
 /**
  * Injects a handler or middleware from the request's scope. A value that it returns is sent as JSON,
@@ -75,16 +77,14 @@ type Handles<Ctx> = ((ctx: Ctx, next: Next) => unknown) | ((ctx: Ctx) => unknown
  * router.get('/users/:id', handler(async (ctx, users = Dependency(UserService)) => users.find(ctx.params.id)));
  * router.post('/orders', handler(OrderController, 'create'));
  */
-export function handler<Ctx = ParameterizedContext<DefaultState, DefaultContext>>(
-  fn: Lend<[ctx: Ctx]> | Lend<[ctx: Ctx, next: Next]>,
-): (ctx: Ctx, next: Next) => Promise<void>;
-export function handler<Ctx = ParameterizedContext<DefaultState, DefaultContext>>(
-  fn: Handles<Ctx>,
-): (ctx: Ctx, next: Next) => Promise<void>;
-export function handler<C, Ctx = ParameterizedContext<DefaultState, DefaultContext>>(
+export function handler<Expected extends AnyFunction>(
+  fn: Lending<Expected, LendEach<[ctx: Passed<Expected, 0, Shapes[0], Context>, next: Next]>>,
+): Expected;
+export function handler<C, M extends MethodOf<C, Shapes, Given>>(
   controller: Key<C>,
-  method: MethodOf<C, Handles<Ctx>>,
-): (ctx: Ctx, next: Next) => Promise<void>;
+  method: M,
+): Wrapped<C[M]>;
+export function handler<F extends AnyFunction>(fn: F & Fitting<F, Shapes, Given>): Wrapped<F>;
 export function handler(subject: unknown, method?: PropertyKey): Middleware {
   const target = new Target(subject, method);
   return async (ctx, next) => {

@@ -67,13 +67,14 @@ function forgetHeaders(reply: FastifyReply): void {
 function watchReply(exchange: FastifyExchange): { answered: boolean; stop(): void } {
   const reply = exchange.args[1];
   const { send, then } = reply as { send: (...args: unknown[]) => FastifyReply; then: unknown };
+  // oxlint-disable-next-line unicorn/no-thenable -- a reply is one already
   const watch = { answered: false, stop: () => void Object.assign(reply, { send, then }) };
   Object.assign(reply, {
     send(...args: unknown[]): FastifyReply {
       watch.answered = true;
       return send.apply(reply, args);
     },
-    // oxlint-disable-next-line unicorn/no-thenable -- a reply is one already
+    // oxlint-disable-next-line unicorn/no-thenable
     then(resume: () => void): void {
       watch.answered = true;
       if (reply.sent || exchange.aborted) return resume();

@@ -17,8 +17,9 @@ function isHttpError(error: unknown): boolean {
 
 /** What the framework's error handling should be given for something that was thrown. */
 export function forFramework(thrown: unknown): unknown {
-  // Frameworks take a falsy error for success.
-  if (!thrown) return new Error(`A handler failed with ${String(thrown) || '""'} instead of an error.`);
+  // Frameworks take a falsy error for success, and Express takes these two words for directions.
+  if (!thrown || thrown === 'route' || thrown === 'router')
+    return new Error(`A handler failed with ${String(thrown) || '""'} instead of an error.`);
   const fromProvider = thrown instanceof DependencyError && thrown.code === 'PROVIDER_FAILED';
   return fromProvider && isHttpError(thrown.cause) ? thrown.cause : thrown;
 }

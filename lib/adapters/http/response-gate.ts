@@ -71,7 +71,10 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
   failed(): void {
     if (this.#state === 'committing' || this.#state === 'open') return;
     const holding = this.#head !== undefined || this.#tail !== undefined;
-    if (holding || (this.#res.headersSent && this.#exchange.scope.needsCommit)) this.#refuse();
+    if (!holding && !this.#exchange.scope.needsCommit) return;
+    if (holding || this.#res.headersSent) this.#refuse();
+    // An answer that is still on its way, from a file or a hook, must not arrive as a success.
+    else if (this.#res.statusCode < 400) this.#res.statusCode = 500;
   }
 
   aborted(): void {

@@ -1,4 +1,5 @@
 import { keyName, type Key, type Scope } from '../../index.js';
+import { arityOf } from '../arity.js';
 import type { Exchange } from './exchange.js';
 
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
@@ -63,9 +64,4 @@ export class Target {
 // An argument wins over a marker, so `next` must not be passed into the place of one.
 function invoke(scope: Scope, fn: Callable, arity: number, self: unknown, args: unknown[]): Promise<unknown> {
   return scope.resolveSync(fn).apply(self, arity < args.length ? args.slice(0, arity) : args);
-}
-
-// A wrapper written as (...args) has a length of 0, and wants everything.
-function arityOf(fn: Callable): number {
-  return /^[^(=]*\([\w\s$,]*\.\.\./.test(Function.prototype.toString.call(fn)) ? Infinity : fn.length;
 }

@@ -8,6 +8,7 @@ import { shutdown } from './shutdown.js';
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 // Time for logs to flush, where a stray timer or socket keeps the process from ending by itself.
 const EXIT_GRACE = 1000;
+const ECHO_WINDOW = 250;
 
 let shutdownsRunning = 0;
 
@@ -21,11 +22,14 @@ let shutdownsRunning = 0;
 export function closeOnSignal(di: DependencyConfigurator, options: ShutdownOptions = {}): () => void {
   checkOptions(di, options);
   const sessions = trackSessions(options.servers ?? []);
-  let closing = false;
+  let closingSince: number | undefined;
 
   const onSignal = (signal: NodeJS.Signals): void => {
-    if (closing) process.exit(128 + constants.signals[signal]);
-    closing = true;
+    if (closingSince !== undefined) {
+      if (isEcho(signal, closingSince)) return;
+      process.exit(128 + constants.signals[signal]);
+    }
+    closingSince = performance.now();
     void closeAndExit(di, options);
     for (const session of sessions) session.close();
   };
@@ -33,6 +37,11 @@ export function closeOnSignal(di: DependencyConfigurator, options: ShutdownOptio
   return () => {
     for (const signal of SIGNALS) process.off(signal, onSignal);
   };
+}
+
+// One Ctrl-C comes twice under `npm start`: from the terminal, and forwarded by npm.
+function isEcho(signal: NodeJS.Signals, since: number): boolean {
+  return signal === 'SIGINT' && process.stderr.isTTY && performance.now() - since < ECHO_WINDOW;
 }
 
 async function closeAndExit(di: DependencyConfigurator, options: ShutdownOptions): Promise<void> {
