@@ -12,6 +12,8 @@ const COMMANDS = new Map<string, Command>([
   ['check', { summary: 'report every wiring problem, building nothing', load: () => import('./check.js') }],
   ['serve', { summary: 'run one server of a deployment', load: () => import('./serve.js') }],
   ['routes', { summary: "print a server's routes and services", load: () => import('./routes.js') }],
+  ['graph', { summary: 'print the dependency graph', load: () => import('./graph.js') }],
+  ['build', { summary: 'run tsc with the type transform', load: () => import('./build.js') }],
 ]);
 
 const HELP = `Usage: scopewire <command> [options]

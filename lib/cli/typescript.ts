@@ -1,15 +1,7 @@
-import { createRequire } from 'node:module';
+import { isInstalled, TRANSFORM_PEERS } from '../transform/peers.js';
 import { UsageError } from './usage-error.js';
 
 export const INSTALL_TSX = 'Run:\n  npm install --save-dev tsx';
-
-function isInstalled(name: string): boolean {
-  try {
-    return Boolean(createRequire(import.meta.url).resolve(name));
-  } catch {
-    return false;
-  }
-}
 
 /** Lets this process import TypeScript, and says what will remove the types. */
 export async function enableTypeScript(
@@ -22,8 +14,8 @@ export async function enableTypeScript(
     throw new UsageError(`Node ${process.versions.node} needs tsx to load ${path}. ${INSTALL_TSX}`);
   }
 
-  if (transform && ['oxc-parser', 'oxc-resolver'].every(isInstalled)) {
-    await import(new URL('../transform/register.js', import.meta.url).href);
+  if (transform && TRANSFORM_PEERS.every(isInstalled)) {
+    await import('../transform/register.js');
   } else if (hasTsx) {
     (await import('tsx/cjs/api')).register();
     (await import('tsx/esm/api')).register();
