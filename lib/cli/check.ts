@@ -7,10 +7,13 @@ const HELP = `Usage: scopewire check <module> [options]
 Loads the configurator that a TypeScript or JavaScript module exports, builds nothing, and prints
 every problem. Exits with 0 if there is none, 1 if there is one, and 2 if it could not check.
 
-${LOAD_HELP}`;
+${LOAD_HELP}
+
+With --app it checks deployment files instead. See: scopewire check --app <module> --help`;
 
 /** `scopewire check`. Returns the exit code. */
 export async function run(args: string[]): Promise<number> {
+  if (args.some((arg) => /^--app(=|$)/.test(arg))) return (await import('./check-deployment.js')).run(args);
   const { values, positionals } = parseArgs({ args, options: LOAD_OPTIONS, allowPositionals: true });
   if (values.help) {
     console.log(HELP);

@@ -31,12 +31,18 @@ export async function loadConfigurator(
     options.export === undefined
       ? findConfigurator(exports, path)
       : await take(exports, options.export, path);
-  const keys = new Set<unknown>(di.providers().map(({ key }) => key));
-  for (const exported of Object.values(exports)) {
-    // Resolving a function only binds it. Resolving a key would build it.
-    if (isPlainFunction(exported) && !keys.has(exported) && !di.root.closed) di.resolveSync(exported);
-  }
+  if (!di.root.closed) introduceFunctions(di, exports);
   return di;
+}
+
+/** Resolving a function only binds it, and puts it in the graph. Resolving a key would build it. */
+function introduceFunctions(di: DependencyConfigurator, exports: Exports): void {
+  const keys = new Set<unknown>(di.providers().map(({ key }) => key));
+  for (const [name, exported] of Object.entries(exports)) {
+    if (!isPlainFunction(exported) || keys.has(exported)) continue;
+    if (exported.name === '') Reflect.defineProperty(exported, 'name', { value: name });
+    di.resolveSync(exported);
+  }
 }
 
 function findConfigurator(exports: Exports, path: string): DependencyConfigurator {
@@ -77,7 +83,7 @@ function isConfigurator(candidate: unknown): candidate is DependencyConfigurator
 /** Not a class, however it is written, and not a token that can be called. */
 function isPlainFunction(candidate: unknown): candidate is () => unknown {
   if (typeof candidate !== 'function') return false;
-  if (!['Function', 'AsyncFunction'].includes(candidate.constructor.name)) return false;
+  if (!['Function', 'AsyncFunction'].includes(candidate.constructor?.name)) return false;
   const prototype = Object.getOwnPropertyDescriptor(candidate, 'prototype');
   if (prototype?.value === undefined) return true;
   return prototype.writable === true && Object.getOwnPropertyNames(prototype.value).length <= 1;

@@ -14,6 +14,8 @@ const COMMANDS = new Map<string, Command>([
   ['routes', { summary: "print a server's routes and services", load: () => import('./routes.js') }],
   ['graph', { summary: 'print the dependency graph', load: () => import('./graph.js') }],
   ['build', { summary: 'run tsc with the type transform', load: () => import('./build.js') }],
+  ['serve', { summary: 'run one server of a deployment', load: () => import('./serve.js') }],
+  ['routes', { summary: "print a server's routes and services", load: () => import('./routes.js') }],
 ]);
 
 const HELP = `Usage: scopewire <command> [options]

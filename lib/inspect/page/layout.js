@@ -88,7 +88,10 @@ async function layOutCrowd({ nodes, edges }) {
     .map((rank) => cells.filter((cell) => cell.rank === rank))
     .map((members) => ({ members, width: Math.max(...members.map((cell) => cell.width)) }));
   const widthWith = (/** @type {number} */ rows) =>
-    ranks.reduce((sum, { members, width }) => sum + Math.ceil(members.length / rows) * (width + columnGap) + rankGap, -rankGap);
+    ranks.reduce(
+      (sum, { members, width }) => sum + Math.ceil(members.length / rows) * (width + columnGap) + rankGap,
+      -rankGap,
+    );
   let mostRows = 1;
   while (widthWith(mostRows) > mostRows * rowHeight * aspect) mostRows++;
 
