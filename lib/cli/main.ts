@@ -10,8 +10,6 @@ interface Command {
 
 const COMMANDS = new Map<string, Command>([
   ['check', { summary: 'report every wiring problem, building nothing', load: () => import('./check.js') }],
-  ['serve', { summary: 'run one server of a deployment', load: () => import('./serve.js') }],
-  ['routes', { summary: "print a server's routes and services", load: () => import('./routes.js') }],
   ['graph', { summary: 'print the dependency graph', load: () => import('./graph.js') }],
   ['build', { summary: 'run tsc with the type transform', load: () => import('./build.js') }],
   ['serve', { summary: 'run one server of a deployment', load: () => import('./serve.js') }],

@@ -1,4 +1,4 @@
-import type { ContainerEvent, DependencyConfigurator, Key } from '../index.js';
+import type { ContainerEvent, DependencyConfigurator, Key, Lifetime } from '../index.js';
 import { printable } from './printable.js';
 
 /**
@@ -20,6 +20,7 @@ export interface StartReport {
 interface Build {
   readonly name: string;
   readonly duration: number;
+  readonly lifetime: Lifetime;
   readonly endedAt: number;
   /** Its dependency with the slowest chain, and the time of that chain with its own added. */
   readonly after: Build | undefined;
@@ -54,22 +55,18 @@ export async function startWithReport(di: DependencyConfigurator): Promise<Start
 }
 
 function record(builds: Map<Key, Build[]>, event: Extract<ContainerEvent, { type: 'built' }>): void {
-  const { key, name, startedAt, duration, dependencies } = event;
-  // A transient is built many times, and the one that a consumer waited for is the last before it began.
-  const after = slowest(
-    dependencies.flatMap(
-      (needed) => builds.get(needed)?.findLast(({ endedAt }) => endedAt <= startedAt) ?? [],
-    ),
-  );
-  const build = {
-    name,
-    duration,
-    endedAt: startedAt + duration,
-    after,
-    total: duration + (after?.total ?? 0),
-  };
-  if (builds.has(key)) builds.get(key)!.push(build);
-  else builds.set(key, [build]);
+  const { key, name, lifetime, startedAt, duration, dependencies } = event;
+  const after = slowest(dependencies.flatMap((needed) => waitedFor(builds.get(needed) ?? [], startedAt)));
+  const total = duration + (after?.total ?? 0);
+  if (!builds.has(key)) builds.set(key, []);
+  builds.get(key)!.push({ name, lifetime, duration, endedAt: startedAt + duration, after, total });
+}
+
+/** A key has several builds if it is `multi`, or transient. A consumer's own transient is the last before it began. */
+function waitedFor(builds: readonly Build[], startedAt: number): Build[] {
+  const isEarlier = ({ endedAt }: Build): boolean => endedAt <= startedAt;
+  const last = builds.findLast(isEarlier);
+  return last?.lifetime === 'transient' ? [last] : builds.filter(isEarlier);
 }
 
 function slowest(builds: readonly Build[]): Build | undefined {
