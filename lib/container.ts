@@ -14,7 +14,7 @@ import { Registry } from './registry/registry.js';
 import type { Settings } from './registry/settings.js';
 import { createAsyncStorage } from './scopes/activity.js';
 import { levelAfter } from './scopes/open.js';
-import { Possession } from './scopes/ownership.js';
+import { newPossession, type Possession } from './scopes/ownership.js';
 import { Scope } from './scopes/scope.js';
 import { NO_LEVEL, ScopeState } from './scopes/scope-state.js';
 
@@ -35,6 +35,8 @@ export class Container implements PlanSource {
   readonly callSites = new Map<string, CallSite>();
   /** Registered values that are not this container's to dispose of. */
   readonly borrowedValues = new Set<Provider>();
+  /** What has been asked for from inside a resolve. Through a closure, it is not known by whom. */
+  readonly askedByUnknown = new Set<Key>();
   slots = new Slots();
   observers: Observers | undefined = undefined;
 
@@ -117,7 +119,7 @@ export class Container implements PlanSource {
     for (const provider of providers) {
       const { kind, key, target, dispose } = provider;
       if (kind !== 'value' || !dispose || this.borrowedValues.has(provider)) continue;
-      const possession = new Possession(this.slots.of(provider, key), target, undefined, true, undefined);
+      const possession = newPossession(this.slots.of(provider, key), target, undefined, true);
       byValue.set(Object(target) === target ? target : provider, possession);
     }
     return [...byValue.values()].reverse();

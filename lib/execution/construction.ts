@@ -1,14 +1,14 @@
 import { Failure } from '../errors/failure.js';
 import { cycle, tooDeep } from '../errors/plan-problems.js';
-import { generatorMisuse, missingMember, scopeClosed } from '../errors/run-problems.js';
+import { generatorMisuse, missingMember } from '../errors/run-problems.js';
 import { MAX_DEPTH } from '../planning/limits.js';
-import { type Node, type Step, Trait } from '../planning/node.js';
+import type { Node, Step } from '../planning/node.js';
 import { type Callable, callableOf } from '../reflection/callable.js';
 import { activity, currentRequester, stopTracing, trace } from '../scopes/activity.js';
 import { type Cell, Vacant } from '../scopes/cell.js';
-import { cleanUpLate } from '../scopes/cleanup.js';
+import { refuseIfClosed } from '../scopes/cleanup.js';
 import { adopt, type CleanupGenerator, disposerOf, possess, type Possession } from '../scopes/ownership.js';
-import { Phase, type ScopeState } from '../scopes/scope-state.js';
+import type { ScopeState } from '../scopes/scope-state.js';
 import { callForProvider } from './call.js';
 import { instantiate } from './instantiate.js';
 import { injectMethods, injectMethodsOfResult } from './methods.js';
@@ -28,29 +28,10 @@ export function construct(
   return new Construction(node, state, builtFor, cell, args).start();
 }
 
-/** Takes over from a shortcut whose plain factory has returned a promise. */
-export function constructFromPromise(
-  node: Node,
-  state: ScopeState,
-  builtFor: Cell | undefined,
-  cell: Cell | undefined,
-  promise: Promise<unknown>,
-): Pending {
-  return new Construction(node, state, builtFor, cell, NO_ARGUMENTS).startFrom(promise);
-}
-
-/** Whether a node's functions have to be followed across their awaits, in case they call back. */
-export function isTraced(node: Node, state: ScopeState): boolean {
-  const callsBack = node.kind === 'singleton' ? Trait.callsRoot : Trait.callsBack;
-  if ((node.traits & callsBack) !== 0) return node.steps.length > 0;
-  return node.timing === 'async' && state.container.ambient !== undefined;
-}
-
 const NO_ARGUMENTS: unknown[] = [];
 const NOT_STARTED = -1;
 
 export class Construction extends Pending implements Waiter {
-  readonly builtFor: Cell | undefined;
   readonly #cell: Cell | undefined;
   /** The construction whose call back started this one. */
   #requester: Construction | undefined;
@@ -69,15 +50,10 @@ export class Construction extends Pending implements Waiter {
     cell: Cell | undefined,
     args: unknown[],
   ) {
-    super(node, state);
-    this.builtFor = builtFor;
+    super(node, state, builtFor);
     this.#cell = cell;
     this.#args = args;
     this.#requester = currentRequester();
-  }
-
-  override get keepsContext(): boolean {
-    return !isTraced(this.node, this.state) && this.node.level === undefined;
   }
 
   start(): unknown {
@@ -95,13 +71,6 @@ export class Construction extends Pending implements Waiter {
         throw thrown;
       }
     }
-    this.state.addWork(this);
-    return this;
-  }
-
-  startFrom(promise: Promise<unknown>): this {
-    this.#stepIndex = 0;
-    this.#await(promise);
     this.state.addWork(this);
     return this;
   }
@@ -126,11 +95,11 @@ export class Construction extends Pending implements Waiter {
     try {
       if (this.#stepIndex === NOT_STARTED) {
         this.#args = this.#args.map((argument) => (argument instanceof Pending ? argument.value : argument));
-        this.#requireOpenScope();
+        refuseIfClosed(this.state, this.node, this.#possession);
         if (!this.#begin()) return;
       } else {
         this.#accept(result);
-        this.#requireOpenScope();
+        refuseIfClosed(this.state, this.node, this.#possession);
         if (this.#stepIndex < this.node.steps.length && !this.#advance()) return;
       }
     } catch (thrown) {
@@ -141,14 +110,6 @@ export class Construction extends Pending implements Waiter {
     this.settle(instance);
   }
 
-  /** A close that timed out has not waited for this instance. */
-  #requireOpenScope(): void {
-    const { state } = this;
-    if (state.phase !== Phase.closed) return;
-    cleanUpLate(state, this.#possession);
-    throw new Failure(scopeClosed(`finish building ${this.node.name}`, state.parent === undefined));
-  }
-
   /** True if it finished without waiting. */
   #begin(): boolean {
     const { node, state } = this;
@@ -157,7 +118,7 @@ export class Construction extends Pending implements Waiter {
       return true;
     }
     if (state.container.observers !== undefined) this.#startedAt = performance.now();
-    this.#isTraced = isTraced(node, state);
+    this.#isTraced = node.traced;
     return this.#isTraced ? trace(this, () => this.#advance()) : this.#advance();
   }
 
@@ -235,8 +196,7 @@ export class Construction extends Pending implements Waiter {
     if (role === 'prepare' || (role === 'replace' && result === undefined)) return;
     if (role !== 'make') {
       // The original is what gets cleaned up. This only keeps a factory from claiming its wrapper.
-      if (result !== this.value && disposerOf(result) !== undefined)
-        possess(state, slot, result, builtFor, false);
+      if (result !== this.value && disposerOf(result)) possess(state, slot, result, builtFor, false);
       this.value = result;
     } else if (this.#generator !== undefined) {
       const { done, value } = result as IteratorResult<unknown>;

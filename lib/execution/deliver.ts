@@ -14,17 +14,30 @@ import { admit, request, stopsOf } from './request.js';
 
 /** A promise of what `request` gave. */
 export function promiseOf(key: Key, value: unknown): Promise<unknown> {
-  if (!(value instanceof Pending))
-    return isThenable(value) ? Promise.reject(thenableError(key)) : Promise.resolve(value);
+  if (value instanceof Pending) return value.driver?.lend(key, value) ?? promiseOfPending(key, value);
+  return isThenable(value) ? Promise.reject(thenableError(key)) : Promise.resolve(value);
+}
+
+function promiseOfPending(key: Key, pending: Pending): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    value.notify({
-      wake({ failure, value: instance }) {
-        if (failure !== undefined) reject(failure.toError());
-        else if (isThenable(instance)) reject(thenableError(key));
-        else resolve(instance);
+    pending.notify({
+      wake() {
+        try {
+          resolve(outcomeOf(key, pending));
+        } catch (error) {
+          reject(error);
+        }
       },
     });
   });
+}
+
+/** What a promise callback has to return, or throw, to settle its promise as `pending` does. */
+export function outcomeOf(key: Key, pending: Pending): unknown {
+  if (!pending.done) return promiseOfPending(key, pending);
+  if (pending.failure !== undefined) throw pending.failure.toError();
+  if (isThenable(pending.value)) throw thenableError(key);
+  return pending.value;
 }
 
 function isThenable(value: unknown): boolean {

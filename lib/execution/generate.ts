@@ -1,15 +1,15 @@
 // The executor for hot nodes: one function that does what `interpret` would, unrolled. Each class then has a
 // call site of its own, which the engine can inline. The source holds only indices into a table of values.
 import { type Node, type Resolver, Trait } from '../planning/node.js';
-import { hasMarkers } from '../planning/recipe.js';
 import type { Callable } from '../reflection/callable.js';
-import { BUILDING, Cell, Unready } from '../scopes/cell.js';
-import { adopt, Possession } from '../scopes/ownership.js';
+import { activity } from '../scopes/activity.js';
+import { BUILDING, Unready } from '../scopes/cell.js';
+import { adopt } from '../scopes/ownership.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { scopeValue } from '../scopes/scope-values.js';
-import { construct, constructFromPromise, isTraced } from './construction.js';
-import { abandon, atLevel, fromCell, isPlainClass, resolveNode } from './interpret.js';
-import { injectMethodsOfResult } from './methods.js';
+import { receive } from './arrival.js';
+import { construct } from './construction.js';
+import { abandon, atLevel, fromCell, resolveNode } from './interpret.js';
 import { Pending } from './pending.js';
 import { tuning } from './tuning.js';
 
@@ -31,7 +31,7 @@ let serial = 0;
 /** `undefined` where there is nothing to gain, or code may not be generated. */
 export function generate(node: Node, state: ScopeState): Resolver | undefined {
   if (isForbidden || !state.container.compile || !isBuilt(node)) return undefined;
-  const writer = new Writer(state);
+  const writer = new Writer();
   const source = writer.function(node);
   let resolver: Resolver;
   try {
@@ -64,16 +64,11 @@ function unwind(trail: Trail | undefined, state: ScopeState, thrown: unknown): u
 class Writer {
   readonly table: unknown[] = [];
   readonly #indices = new Map<unknown, number>();
-  readonly #state: ScopeState;
   readonly #lines: string[] = [];
   readonly #trails: (Trail | undefined)[] = [];
   /** Scoped nodes that the code may already have resolved. */
   readonly #scoped = new Map<Node, Operand>();
   #variables = 0;
-
-  constructor(state: ScopeState) {
-    this.#state = state;
-  }
 
   function(root: Node): string {
     const result = this.#build(root, undefined);
@@ -127,7 +122,7 @@ class Writer {
     this.#lines.push(
       `let ${cell} = (state.mask & ${bit}) === 0 ? undefined : state.findCell(${slot});`,
       `if (${cell} === undefined) {`,
-      `${cell} = state.cells = new ${this.#use(Cell)}(${slot}, ${this.#use(BUILDING)}, state.cells);`,
+      `${cell} = state.cells = { slot: ${slot}, value: ${this.#use(BUILDING)}, next: state.cells };`,
       `state.mask |= ${bit};`,
     );
     this.#make(node, trail, code, cell);
@@ -161,45 +156,27 @@ class Writer {
   #shortcut(node: Node, target: string, args: string, context: string): string | undefined {
     if (node.kind === 'alias') return `${target} = ${args};`;
     if (node.kind === 'list') return `${target} = [${args}];`;
-    if (isPlainClass(node, this.#state))
+    if (node.shortcut === 'class')
       return `${target} = new ${this.#use(node.type)}(${args});\n${this.#adoption(node, target)}`;
-
-    const factory = this.#plainFactory(node);
-    if (factory === undefined) return undefined;
-    return [
-      `${target} = ${this.#use(factory.fn)}(${args});`,
-      `if (${target} instanceof Promise) ${target} = ${this.#use(constructFromPromise)}(${context}, ${target});`,
-      `else { ${this.#adoption(node, target)} ${this.#use(injectMethodsOfResult)}(${this.#use(node)}, ${target}, state); }`,
-    ].join('\n');
+    if (node.shortcut === undefined) return undefined;
+    const call = `${this.#use((node.steps[0]!.call as Callable).fn)}(${args})`;
+    return `${this.#use(activity)}.awaited = undefined;\n${target} = ${this.#use(receive)}(${context}, ${call});`;
   }
 
-  #plainFactory(node: Node): Callable | undefined {
-    const { kind, commit } = node.slot!.provider;
-    const callable = node.steps[0]?.call as Callable;
-    const isPlain =
-      kind === 'factory' &&
-      commit === undefined &&
-      node.steps.length === 1 &&
-      node.timing === 'sync' &&
-      !node.dependencies!.some((dependency) => dependency.kind === 'choice') &&
-      !hasMarkers(callable, node.dependencies!) &&
-      !isTraced(node, this.#state) &&
-      this.#state.container.observers === undefined;
-    return isPlain ? callable : undefined;
-  }
-
-  /** Looks for a disposer here, where the instance's shape is known, so that most instances cost nothing. */
+  /** What `adopt` does, but here the instance's shape is known, so that most instances cost nothing. */
   #adoption(node: Node, instance: string): string {
     const { dispose } = node.slot!.provider;
-    const slot = this.#use(node.slot);
+    const [slot, cleanup] = [this.#use(node.slot), `${instance}Cleanup`];
     const general = `${this.#use(adopt)}(state, ${slot}, ${instance}, builtFor);`;
-    const found = `${instance}?.[${this.#use(Symbol.asyncDispose)}] ?? ${instance}?.[${this.#use(Symbol.dispose)}] ?? ${instance}?.dispose`;
-    const needsCleanup = typeof dispose === 'function' ? 'true' : `typeof (${found}) === 'function'`;
-    if (node.type === undefined || dispose === false) return `if (${needsCleanup}) ${general}`;
+    const disposer = [Symbol.asyncDispose, Symbol.dispose, 'dispose']
+      .map((name) => `typeof ${instance}[${this.#use(name)}] === 'function' ? ${this.#use(name)} : `)
+      .join('');
+    const possession = `{ slot: ${slot}, instance: ${instance}, builtFor, cleanup: ${cleanup}, uncommitted: false, next: state.possessions }`;
     return [
-      `if (${needsCleanup}) {`,
-      `if (state.parent === undefined || !(${instance} instanceof ${this.#use(node.type)})) ${general}`,
-      `else state.possessions = new ${this.#use(Possession)}(${slot}, ${instance}, undefined, true, state.possessions);`,
+      `const ${cleanup} = ${typeof dispose === 'function' ? 'true' : `${disposer}false`};`,
+      `if (${cleanup} !== false) {`,
+      `if (${dispose === false} || state.parent === undefined || !(${instance} instanceof ${this.#use(node.type)})) ${general}`,
+      `else state.possessions = ${possession};`,
       '}',
     ].join('\n');
   }

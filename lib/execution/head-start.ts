@@ -21,18 +21,20 @@ export function resolveWithHeadStart(node: Node, state: ScopeState): unknown {
   if (paths === undefined || paths.length === 0 || isBuilding(state) || isCached(node, state))
     return resolveNode(node, state, undefined);
 
-  let remainder: Remainder | undefined;
-  const started: Pending[] = [];
-  for (const path of paths) {
-    try {
-      const value = resolveNode(path[path.length - 1]!, state, undefined);
-      if (value instanceof Pending) started.push(value);
-    } catch (thrown) {
-      throw failureAlong(path, thrown);
-    }
+  let started: Pending[] | undefined;
+  for (let index = 0; index < paths.length; index++) {
+    const value = startLast(paths[index]!, state);
+    if (value instanceof Pending) started = started === undefined ? [value] : [...started, value];
   }
-  if (started.length > 0) remainder = new Remainder(node, state, started);
-  return remainder ?? resolveNode(node, state, undefined);
+  return started === undefined ? resolveNode(node, state, undefined) : new Remainder(node, state, started);
+}
+
+function startLast(path: Path, state: ScopeState): unknown {
+  try {
+    return resolveNode(path[path.length - 1]!, state, undefined);
+  } catch (thrown) {
+    throw failureAlong(path, thrown);
+  }
 }
 
 function isBuilding(state: ScopeState): boolean {
@@ -76,25 +78,27 @@ function failureAlong(path: Path, thrown: unknown): Failure {
 /** The rest of a graph, waiting for its async providers. */
 class Remainder extends Pending implements Waiter {
   /** Negative once the rest has been started, and has had to wait after all. */
-  #missing: number;
+  private missing: number;
 
-  constructor(node: Node, state: ScopeState, started: readonly Pending[]) {
+  constructor(node: Node, state: ScopeState, started: Pending[]) {
     super(node, state);
-    this.#missing = started.length;
-    for (const pending of started) this.waitFor(pending);
+    this.missing = started.length;
+    this.waitsOn = started;
+    if (started.length === 1) this.driver = started[0]!.driver;
+    for (let index = 0; index < started.length; index++) this.follow(started[index]!);
     state.addWork(this);
   }
 
   wake(other: Pending): void {
     if (this.done) return;
-    if (--this.#missing < 0) return this.settle(other.value, other.failure);
+    if (--this.missing < 0) return this.settle(other.value, other.failure);
     if (other.failure !== undefined) {
       const path = this.node.headStarts!.find((candidate) => candidate.at(-1)!.slot === other.node.slot)!;
       this.settle(undefined, failureAlong(path, other.failure));
-    } else if (this.#missing === 0) this.#buildTheRest();
+    } else if (this.missing === 0) this.buildTheRest();
   }
 
-  #buildTheRest(): void {
+  private buildTheRest(): void {
     const { node, state } = this;
     let value: unknown;
     let failure: Failure | undefined;

@@ -2,11 +2,14 @@
 import { Failure } from '../errors/failure.js';
 import { cycle } from '../errors/plan-problems.js';
 import { noScopeOfLevel } from '../errors/run-problems.js';
-import { type Node, Rank, Trait } from '../planning/node.js';
-import { BUILDING, Cell, Unready, Vacant } from '../scopes/cell.js';
+import { type Node, Rank, type Resolver, Trait } from '../planning/node.js';
+import type { Callable } from '../reflection/callable.js';
+import { activity } from '../scopes/activity.js';
+import { BUILDING, type Cell, newCell, Unready, Vacant } from '../scopes/cell.js';
 import { adopt } from '../scopes/ownership.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { scopeValue } from '../scopes/scope-values.js';
+import { receive } from './arrival.js';
 import { construct } from './construction.js';
 import { generate } from './generate.js';
 import { instantiate } from './instantiate.js';
@@ -17,20 +20,23 @@ import { tuning } from './tuning.js';
 /** Resolves a checked node by the fastest way that it has. Gives the instance or a `Pending`, or throws a `Failure`. */
 export function resolveNode(node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
   if (node.settled) return node.value;
-  if (node.generated === undefined) {
-    if (node.runs >= tuning.hotAfter || ++node.runs < tuning.hotAfter)
-      return interpret(node, state, builtFor);
-    node.generated = generate(node, state);
+  if (node.resolver === undefined) {
+    if (++node.runs < tuning.hotAfter) return interpret(node, state, builtFor);
+    node.resolver = generate(node, state) ?? interpreterFor(node);
   }
-  return (node.generated ?? interpret)(node, state, builtFor);
+  return node.resolver(node, state, builtFor);
 }
 
-export function interpret(node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
+/** Spares a hot node the dispatch on its kind. */
+function interpreterFor({ kind, level }: Node): Resolver {
+  if (kind === 'scoped' && level === undefined) return scoped;
+  return kind === 'transient' ? transient : kind === 'scope-value' ? scopeValue : interpret;
+}
+
+function interpret(node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
   switch (node.kind) {
     case 'scoped':
-      return node.rank >= Rank.firstLevel && node.level !== undefined
-        ? atLevel(node, state, scoped)
-        : scoped(node, state);
+      return node.level !== undefined ? atLevel(node, state, scoped) : scoped(node, state);
     case 'singleton':
       return singleton(node, state.container.root);
     case 'scope-value':
@@ -42,11 +48,15 @@ export function interpret(node: Node, state: ScopeState, builtFor: Cell | undefi
     case 'choice':
       return choiceFor(node, state, builtFor);
     default:
-      return build(node, state, builtFor, undefined);
+      return transient(node, state, builtFor);
   }
 }
 
-export function scoped(node: Node, state: ScopeState): unknown {
+function transient(node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
+  return build(node, state, builtFor, undefined);
+}
+
+function scoped(node: Node, state: ScopeState): unknown {
   const cell = state.findCell(node.slot!);
   return cell === undefined
     ? build(node, state, undefined, state.addCell(node.slot!, BUILDING))
@@ -77,7 +87,7 @@ export function atLevel(
 function singleton(node: Node, root: ScopeState): unknown {
   const slot = node.slot!;
   const isNew = slot.cell === undefined;
-  const cell = (slot.cell ??= new Cell(slot, BUILDING, undefined));
+  const cell = (slot.cell ??= newCell(slot, BUILDING, undefined));
   const resolve = isNew ? build : fromCell;
   const { ambient } = root.container;
   const value =
@@ -103,36 +113,37 @@ function build(node: Node, state: ScopeState, builtFor: Cell | undefined, cell: 
   try {
     const dependencies = node.dependencies!;
     const args = new Array<unknown>(dependencies.length);
-    let isPlain = isPlainClass(node, state);
+    let { shortcut } = node;
     for (let index = 0; index < args.length; index++) {
       const dependency = dependencies[index]!;
       if (dependency.settled) {
         args[index] = dependency.value;
       } else {
         const argument = (args[index] = resolveNode(dependency, state, builtFor));
-        if ((dependency.traits & Trait.mayWait) !== 0 && argument instanceof Pending) isPlain = false;
+        if ((dependency.traits & Trait.mayWait) !== 0 && argument instanceof Pending) shortcut = undefined;
       }
     }
 
-    const value = isPlain ? instantiate(node, args) : construct(node, state, builtFor, cell, args);
-    if (isPlain) adopt(state, node.slot!, value, builtFor);
+    let value: unknown;
+    if (shortcut === 'class') {
+      adopt(state, node.slot!, (value = instantiate(node, args)), builtFor);
+    } else if (shortcut === 'factory') {
+      activity.awaited = undefined;
+      value = receive(
+        node,
+        state,
+        builtFor,
+        cell,
+        (node.steps[0]!.call as Callable).fn.apply(undefined, args),
+      );
+    } else {
+      value = construct(node, state, builtFor, cell, args);
+    }
     if (cell !== undefined) cell.value = value;
     return value;
   } catch (thrown) {
     throw abandon(node, cell, thrown);
   }
-}
-
-/** Whether `new` and `adopt` are all that building a node takes. */
-export function isPlainClass(node: Node, state: ScopeState): boolean {
-  return (
-    node.type !== undefined &&
-    node.steps.length === 0 &&
-    node.methods.length === 0 &&
-    node.slot!.provider.commit === undefined &&
-    state.container.observers === undefined &&
-    !(node.kind === 'singleton' && (node.traits & Trait.callsRoot) !== 0)
-  );
 }
 
 /** Frees the node's cell for the next attempt, and adds the node to the failure's path. */

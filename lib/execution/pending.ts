@@ -1,7 +1,8 @@
 import type { Failure } from '../errors/failure.js';
 import type { Node } from '../planning/node.js';
-import { Unready } from '../scopes/cell.js';
+import { type Cell, Unready } from '../scopes/cell.js';
 import type { ScopeState, Work } from '../scopes/scope-state.js';
+import type { Arrival } from './arrival.js';
 
 export interface Waiter {
   /** Called once `pending` is done. Must not throw. */
@@ -15,6 +16,10 @@ export interface Waiter {
 export abstract class Pending extends Unready implements Work {
   readonly node: Node;
   readonly state: ScopeState;
+  /** The singleton that it is, or is being built for. */
+  readonly builtFor: Cell | undefined;
+  /** The one arrival that it is waiting for, if it is that simple. */
+  driver: Arrival | undefined = undefined;
   done = false;
   value: unknown = undefined;
   failure: Failure | undefined = undefined;
@@ -22,12 +27,13 @@ export abstract class Pending extends Unready implements Work {
   waitsOn: Pending[] | undefined = undefined;
   previousWork: Work | undefined = undefined;
   nextWork: Work | undefined = undefined;
-  #first: Waiter | undefined = undefined;
-  #others: Promise<void> | undefined = undefined;
-  #wakeOthers: (() => void) | undefined = undefined;
+  // Not `#private`: with several subclasses, that makes each `Pending` several times slower to create.
+  private first: Waiter | undefined = undefined;
+  private others: { readonly promise: Promise<void>; readonly wake: () => void } | undefined = undefined;
 
-  constructor(node: Node, state: ScopeState) {
+  constructor(node: Node, state: ScopeState, builtFor?: Cell) {
     super();
+    this.builtFor = builtFor;
     this.node = node;
     this.state = state;
   }
@@ -40,26 +46,27 @@ export abstract class Pending extends Unready implements Work {
     return `building ${this.node.name}`;
   }
 
-  /** Whether it runs in the async context of whoever started it. */
-  get keepsContext(): boolean {
-    return true;
-  }
-
   /** Wakes a waiter that does not care in which async context. */
   notify(waiter: Waiter): void {
-    if (this.#first === undefined) this.#first = waiter;
-    else this.#notifyThroughPromise(waiter);
+    if (this.first === undefined) this.first = waiter;
+    else this.notifyThroughPromise(waiter);
+  }
+
+  protected waitFor(this: Pending & Waiter, other: Pending): void {
+    this.needs(other);
+    this.follow(other);
   }
 
   /**
    * Wakes a waiter that will go on to run user code. A promise brings the waiter's own async context back, so
    * that one request never builds under another's. Within one scope a direct call does as well, and is faster.
    */
-  protected waitFor(this: Pending & Waiter, other: Pending): void {
-    this.needs(other);
-    if (other.state === this.state && this.state.parent !== undefined && other.keepsContext)
-      other.notify(this);
-    else other.#notifyThroughPromise(this);
+  protected follow(this: Pending & Waiter, other: Pending): void {
+    const { traced, level } = other.node;
+    const isSameContext =
+      other.state === this.state && this.state.parent !== undefined && !traced && level === undefined;
+    if (isSameContext) other.notify(this);
+    else other.notifyThroughPromise(this);
   }
 
   needs(other: Pending): void {
@@ -76,9 +83,13 @@ export abstract class Pending extends Unready implements Work {
     });
   }
 
-  #notifyThroughPromise(waiter: Waiter): void {
-    this.#others ??= new Promise((resolve) => (this.#wakeOthers = resolve));
-    void this.#others.then(() => waiter.wake(this));
+  private notifyThroughPromise(waiter: Waiter): void {
+    if (this.others === undefined) {
+      let wake!: () => void;
+      const promise = new Promise<void>((resolve) => (wake = resolve));
+      this.others = { promise, wake };
+    }
+    void this.others.promise.then(() => waiter.wake(this));
   }
 
   protected settle(value: unknown, failure?: Failure): void {
@@ -86,9 +97,9 @@ export abstract class Pending extends Unready implements Work {
     this.value = value;
     this.failure = failure;
     this.waitsOn = undefined;
-    this.#wakeOthers?.();
-    this.#first?.wake(this);
-    this.#first = undefined;
+    this.others?.wake();
+    this.first?.wake(this);
+    this.first = undefined;
     this.state.removeWork(this);
   }
 }

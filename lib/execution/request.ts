@@ -1,12 +1,14 @@
 // The one door from user code into the executors.
 import { Failure } from '../errors/failure.js';
 import { cycle, tooDeep } from '../errors/plan-problems.js';
+import { DerivedKey } from '../keys/derived-key.js';
 import type { Key } from '../keys/key.js';
 import { check, failureOf } from '../planning/check.js';
 import { refusalAtRoot } from '../planning/lifetimes.js';
 import { type Node, Trait } from '../planning/node.js';
 import { findPath } from '../planning/search.js';
-import { activity, currentRequester } from '../scopes/activity.js';
+import type { Slot } from '../planning/slot.js';
+import { activity, currentRequester, isInsideResolve } from '../scopes/activity.js';
 import type { Cell } from '../scopes/cell.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { resolveWithHeadStart } from './head-start.js';
@@ -45,6 +47,7 @@ function attempt(key: Key, node: Node, state: ScopeState, builtFor: Cell | undef
     return mayWait ? resolveWithHeadStart(node, state) : resolveNode(node, state, builtFor);
   } finally {
     activity.count--;
+    activity.awaited = undefined;
   }
 }
 
@@ -75,19 +78,32 @@ function attemptCarefully(key: Key, node: Node, state: ScopeState, builtFor: Cel
   if (nested.some((outer) => outer.node === node && outer.state === state)) throw new Failure(cycle(), node);
   if (nested.length >= MAX_NESTED_REQUESTS) throw new Failure(tooDeep(MAX_NESTED_REQUESTS), node);
   const requester = currentRequester();
-  const singleton = builtFor ?? requester?.builtFor;
-  if (singleton !== undefined) (singleton.slot.asked ??= new Set()).add(node.key);
+  const isInside = isInsideResolve();
+  if (isInside || requester !== undefined || builtFor !== undefined)
+    noteAsked(node, state, requester?.node.slot ?? builtFor?.slot);
 
+  let { awaited } = activity;
   nested.push({ node, state });
   activity.count++;
   try {
     const value = resolveNode(node, state, builtFor);
-    if (value instanceof Pending && requester !== undefined) waitOrRefuse(requester, value);
+    if (!(value instanceof Pending)) return value;
+    if (requester !== undefined) waitOrRefuse(requester, value);
+    if (isInside) awaited = [...(awaited?.filter((earlier) => !earlier.done) ?? []), value];
     return value;
   } finally {
+    activity.awaited = awaited;
     activity.count--;
     nested.pop();
   }
+}
+
+/** Records a dependency that no plan shows. */
+function noteAsked({ key }: Node, { container }: ScopeState, asker: Slot | undefined): void {
+  if (key instanceof DerivedKey && key.fleeting) return;
+  if (asker !== undefined) (asker.asked ??= new Set()).add(key);
+  // The requester may be further up than whoever really asked.
+  if (isInsideResolve()) container.askedByUnknown.add(key);
 }
 
 /** A construction may not wait for something that is waiting for it. */

@@ -10,6 +10,9 @@ export function keyName(key: Key): string {
   if (typeof key === 'string') return key;
   if (typeof key === 'symbol') return key.description ?? 'Symbol()';
   if (typeof key !== 'function' && !(key instanceof Token)) return describeKind(key);
+  // `pg` exports its Pool as a subclass called BoundPool.
+  const base = Object.getPrototypeOf(key) as Function;
+  if (typeof base === 'function' && base.name && key.name === `Bound${base.name}`) return base.name;
   // A class may have a static member called `name`.
   return typeof key.name === 'string' && key.name !== '' ? key.name : '(anonymous)';
 }

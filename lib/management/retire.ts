@@ -1,7 +1,6 @@
 // Takes singletons out of service while their container stays open.
 import type { Container } from '../container.js';
-import { Construction } from '../execution/construction.js';
-import type { Pending } from '../execution/pending.js';
+import { Pending } from '../execution/pending.js';
 import type { Key } from '../keys/key.js';
 import { settle } from '../keys/substitute.js';
 import type { Node } from '../planning/node.js';
@@ -22,7 +21,10 @@ export function singletonsOn(container: Container, given: Key): Slot[] {
   const inUse = [...container.slots].filter((slot) => slot.cell !== undefined);
   const askedBy = (node: Node): Node[] => [...(node.slot?.asked ?? [])].map((asked) => plan.link(asked));
   const holders = inUse.map((slot) => plan.linkProvider(slot.provider, slot.key));
-  survey.include([...holders, ...holders.flatMap(askedBy)]);
+  survey.include([
+    ...holders,
+    ...[...container.slots].flatMap(({ asked }) => [...(asked ?? [])].map((each) => plan.link(each))),
+  ]);
 
   const dependents = new Map(survey.nodes().map((node) => [node, [] as Node[]]));
   for (const node of dependents.keys()) {
@@ -85,7 +87,7 @@ export async function whenBuilt(
     const building = root
       .runningWork()
       .filter(
-        (work) => work instanceof Construction && work.builtFor !== undefined && isWanted(work.builtFor),
+        (work) => work instanceof Pending && work.builtFor !== undefined && isWanted(work.builtFor),
       ) as Pending[];
     if (building.length === 0) return;
     await Promise.allSettled(building.map((pending) => pending.outcome()));

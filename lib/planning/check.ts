@@ -5,6 +5,7 @@ import { MAX_DEPTH } from './limits.js';
 import { type Node, Rank, Trait } from './node.js';
 import type { Plan } from './plan.js';
 import { dependenciesOf } from './recipe.js';
+import { chooseShortcut } from './shortcut.js';
 
 /** What a singleton keeps to itself: its consumers neither build nor own these. */
 const PRIVATE_TO_SINGLETON = Trait.deferred | Trait.transient | Trait.needsOwner | Trait.callsBack;
@@ -79,6 +80,7 @@ function conclude(plan: Plan, node: Node): void {
       node.traits |= Trait.unloaded;
       break;
   }
+  if (node.type !== undefined || node.steps.length > 0) chooseShortcut(plan, node);
 }
 
 /** Why a checked node that has failed cannot be built. */

@@ -93,8 +93,12 @@ export class Node implements Stop {
   admitted = 0;
   /** Whether one of its own steps is declared `async`, or has been seen to return a promise. */
   timing: 'sync' | 'async' | 'promised' = 'sync';
+  /** With a shortcut, one call and taking the instance on are all that building it takes. */
+  shortcut: 'class' | 'factory' | undefined = undefined;
+  /** Its functions have to be followed across their awaits, in case they call back. */
+  traced = false;
   /** Set by execution once the node is hot. */
-  generated: Resolver | undefined = undefined;
+  resolver: Resolver | undefined = undefined;
   headStarts: readonly (readonly Node[])[] | undefined = undefined;
   runs = 0;
 

@@ -28,6 +28,8 @@ export interface PlanSource {
   readonly registry: Registry;
   readonly slots: Slots;
   readonly settings: Settings;
+  /** Present while someone observes. */
+  readonly observers: object | undefined;
   /** The `Scope` class, which planning cannot import. */
   readonly scopeKey: Key;
   /** The provider that `autoRegister` gives an unregistered class, if that is on. */

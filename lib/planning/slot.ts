@@ -17,7 +17,7 @@ export class Slot {
   cell: Cell | undefined = undefined;
   /** The node that last planned how to build it. */
   node: Node | undefined = undefined;
-  /** What a singleton asked the container for while it was being built, which no plan shows. */
+  /** What it has asked the container for while it was being built, which no plan shows. */
   asked: Set<Key> | undefined = undefined;
   /** Its closed forms, if it is an open generic. */
   forms: Map<Key, Slot> | undefined = undefined;

@@ -1,12 +1,15 @@
 // What user code the container is in the middle of, for when that code calls back.
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { Construction } from '../execution/construction.js';
+import type { Pending } from '../execution/pending.js';
 
 export const activity = {
   /** Nonzero while a resolve is on the call stack, or a traced construction is unfinished. */
   count: 0,
   /** The construction whose function is on the call stack. */
   running: undefined as Construction | undefined,
+  /** What the factory on the call stack has asked for and may be waiting for, if it has no construction yet. */
+  awaited: undefined as Pending[] | undefined,
 };
 
 let tracer: AsyncLocalStorage<Construction> | undefined;
@@ -16,6 +19,11 @@ let tracedCount = 0;
 export function createAsyncStorage<T>(): AsyncLocalStorage<T> | undefined {
   const hooks = globalThis.process?.getBuiltinModule?.('node:async_hooks');
   return hooks && new hooks.AsyncLocalStorage<T>();
+}
+
+/** Whether the current code was called by a constructor, a factory or a hook. */
+export function isInsideResolve(): boolean {
+  return activity.count > tracedCount;
 }
 
 /** The unfinished construction on whose behalf the current code runs, as far as can be told. */

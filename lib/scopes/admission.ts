@@ -3,14 +3,14 @@ import { errorOf, plainStop } from '../errors/failure.js';
 import { scopeClosed } from '../errors/run-problems.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
-import { currentRequester } from './activity.js';
+import { currentRequester, isInsideResolve } from './activity.js';
 import { Phase, type ScopeState, type Work } from './scope-state.js';
 
 /** A draining scope serves only the work that it is waiting for. */
 export function acceptsWork(state: ScopeState): boolean {
   if (state.phase !== Phase.draining) return state.phase === Phase.open;
   for (let work = state.work; work !== undefined; work = work.nextWork) if (work.holds) return true;
-  return currentRequester()?.state === state;
+  return isInsideResolve() || currentRequester() !== undefined;
 }
 
 /**

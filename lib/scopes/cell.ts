@@ -17,17 +17,18 @@ export class Vacant extends Unready {
   }
 }
 
-/** Where one cached instance is kept. A scope's cells form a list, the newest first. */
-export class Cell {
-  declare readonly slot: Slot;
-  declare value: unknown;
-  declare readonly next: Cell | undefined;
+/**
+ * Where one cached instance is kept. A scope's cells form a list, the newest first. Generated code writes the
+ * same literal as `newCell`, so keep their fields in one order.
+ */
+export interface Cell {
+  readonly slot: Slot;
+  value: unknown;
+  readonly next: Cell | undefined;
+}
 
-  constructor(slot: Slot, value: unknown, next: Cell | undefined) {
-    this.slot = slot;
-    this.value = value;
-    this.next = next;
-  }
+export function newCell(slot: Slot, value: unknown, next: Cell | undefined): Cell {
+  return { slot, value, next };
 }
 
 export function isReady(value: unknown): boolean {

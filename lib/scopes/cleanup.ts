@@ -1,15 +1,16 @@
-import { errorOf, plainStop } from '../errors/failure.js';
+import { errorOf, Failure, plainStop } from '../errors/failure.js';
 import { generatorMisuse, scopeClosed } from '../errors/run-problems.js';
 import { keyName } from '../keys/key-name.js';
+import type { Node } from '../planning/node.js';
+import type { InstanceHook } from '../registry/provider.js';
 import {
   type CleanupGenerator,
-  disposerOf,
   isObject,
   listPossessions,
   type Possession,
   replacePossessions,
 } from './ownership.js';
-import type { ScopeState } from './scope-state.js';
+import { Phase, type ScopeState } from './scope-state.js';
 
 /** The error that the work in a scope ended with. Boxed, since `undefined` can be thrown too. */
 export interface WorkError {
@@ -47,9 +48,9 @@ export async function cleanUpAll(
 
 function runCleanup(possession: Possession, failed: WorkError | undefined): Promise<unknown> | undefined {
   const { cleanup, instance } = possession;
-  if (cleanup !== true) return resume(possession, cleanup as CleanupGenerator, failed);
-  const { dispose } = possession.slot.provider;
-  return asPromise(dispose ? dispose(instance) : disposerOf(instance)?.call(instance));
+  if (typeof cleanup === 'object') return resume(possession, cleanup, failed);
+  if (cleanup === true) return asPromise((possession.slot.provider.dispose as InstanceHook)(instance));
+  return asPromise((instance as Record<PropertyKey, () => unknown>)[cleanup as PropertyKey]!());
 }
 
 /** A hook may return any thenable, as query builders do. */
@@ -83,8 +84,15 @@ function resume(
   }
 }
 
-/** Cleans up what was finished after its scope had stopped waiting. Nobody is left to be told of a failure. */
-export function cleanUpLate(state: ScopeState, possession: Possession | undefined): void {
+/** For a construction that a close has stopped waiting for: cleans up what it has made, and fails it. */
+export function refuseIfClosed(state: ScopeState, node: Node, made?: Possession): void {
+  if (state.phase !== Phase.closed) return;
+  cleanUpLate(state, made);
+  throw new Failure(scopeClosed(`finish building ${node.name}`, state.parent === undefined));
+}
+
+/** Nobody is left to be told of a failure, so it is logged. */
+function cleanUpLate(state: ScopeState, possession: Possession | undefined): void {
   const remaining = listPossessions(state);
   // One that was only waiting for its `init` has been cleaned up with the rest.
   if (possession === undefined || !remaining.includes(possession)) return;

@@ -2,7 +2,7 @@ import { errorOf } from '../errors/failure.js';
 import { closeFailed, closeTimedOut } from '../errors/run-problems.js';
 import { invalidArgument } from '../errors/usage.js';
 import { reachable } from '../planning/search.js';
-import { activity } from './activity.js';
+import { isInsideResolve } from './activity.js';
 import { cleanUp, type WorkError } from './cleanup.js';
 import { dependentsFirst } from './order.js';
 import { replacePossessions } from './ownership.js';
@@ -50,14 +50,14 @@ export function closeScope(
 
 /** One scope on its way from open to closed. */
 export class Closing {
-  declare readonly state: ScopeState;
-  declare failed: WorkError | undefined;
+  readonly state: ScopeState;
+  failed: WorkError | undefined;
   /** Someone called `close` on this very scope, and gets its failures. Otherwise the parent's caller does. */
-  declare claimed: boolean;
-  declare failures: unknown[] | undefined;
-  declare outcome: Promise<void>;
-  declare timedOut: boolean;
-  declare onIdle: (() => void) | undefined;
+  claimed: boolean;
+  failures: unknown[] | undefined;
+  outcome: Promise<void>;
+  timedOut: boolean;
+  onIdle: (() => void) | undefined;
 
   constructor(state: ScopeState, failed: WorkError | undefined, claimed: boolean) {
     this.state = state;
@@ -72,7 +72,7 @@ export class Closing {
 
   start(timeout: number): Promise<void> {
     const { state } = this;
-    const isBusy = state.work !== undefined || state.firstChild !== undefined || activity.count > 0;
+    const isBusy = state.work !== undefined || state.firstChild !== undefined || isInsideResolve();
     return (this.outcome = isBusy ? drain(this, timeout) : this.cleanUp());
   }
 
@@ -130,7 +130,7 @@ async function drain(closing: Closing, timeout: number): Promise<void> {
   const { state } = closing;
   state.phase = Phase.draining;
   // A constructor may be closing its own scope, which has yet to take the instance on.
-  if (activity.count > 0) await CLOSED;
+  if (isInsideResolve()) await CLOSED;
 
   const isWaiting = (): boolean => state.work !== undefined && !closing.timedOut;
   let timer: ReturnType<typeof setTimeout> | undefined;

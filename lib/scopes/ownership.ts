@@ -6,51 +6,45 @@ import type { ScopeState } from './scope-state.js';
 
 export type CleanupGenerator = Iterator<unknown> | AsyncIterator<unknown>;
 
-/** An instance that a scope must commit or clean up, or must only keep others from cleaning up. */
-export class Possession {
-  declare readonly slot: Slot;
-  declare readonly instance: unknown;
-  /** The singleton that it is, or was built for. */
-  declare readonly builtFor: Cell | undefined;
-  /** A generator to resume, or whether there is a disposer to call. */
-  declare cleanup: CleanupGenerator | boolean;
-  declare uncommitted: boolean;
-  declare next: Possession | undefined;
+/** A generator to resume, the name of the instance's disposer, `true` for the `dispose` option, or `false` for none. */
+export type Cleanup = CleanupGenerator | DisposerName | boolean;
 
-  constructor(
-    slot: Slot,
-    instance: unknown,
-    builtFor: Cell | undefined,
-    cleanup: CleanupGenerator | boolean,
-    next: Possession | undefined,
-  ) {
-    this.slot = slot;
-    this.instance = instance;
-    this.builtFor = builtFor;
-    this.cleanup = cleanup;
-    this.uncommitted = false;
-    this.next = next;
-  }
+type DisposerName = typeof Symbol.asyncDispose | typeof Symbol.dispose | 'dispose';
+
+/**
+ * An instance that a scope must commit or clean up, or must only keep others from cleaning up. Generated code
+ * writes the same literal as `newPossession`.
+ */
+export interface Possession {
+  readonly slot: Slot;
+  readonly instance: unknown;
+  /** The singleton that it is, or was built for. */
+  readonly builtFor: Cell | undefined;
+  readonly cleanup: Cleanup;
+  uncommitted: boolean;
+  next: Possession | undefined;
 }
 
-type MaybeDisposable = Partial<
-  Record<typeof Symbol.asyncDispose | typeof Symbol.dispose | 'dispose', unknown>
->;
+export function newPossession(
+  slot: Slot,
+  instance: unknown,
+  builtFor: Cell | undefined,
+  cleanup: Cleanup,
+  next?: Possession,
+): Possession {
+  return { slot, instance, builtFor, cleanup, uncommitted: false, next };
+}
 
-export function disposerOf(instance: unknown): Function | undefined {
-  if (!isObject(instance)) return undefined;
-  const candidate = instance as MaybeDisposable;
-  const disposer = candidate[Symbol.asyncDispose] ?? candidate[Symbol.dispose] ?? candidate.dispose;
-  return typeof disposer === 'function' ? disposer : undefined;
+export function disposerOf(instance: unknown): DisposerName | false {
+  if (!isObject(instance)) return false;
+  const members = instance as Record<DisposerName, unknown>;
+  if (typeof members[Symbol.asyncDispose] === 'function') return Symbol.asyncDispose;
+  if (typeof members[Symbol.dispose] === 'function') return Symbol.dispose;
+  return typeof members.dispose === 'function' && 'dispose';
 }
 
 export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
-}
-
-/** The root keeps only what belongs to a singleton. The rest is the caller's. */
-export function keepsPossessions(state: ScopeState, builtFor: Cell | undefined): boolean {
-  return state.parent !== undefined || builtFor !== undefined;
 }
 
 /** Takes on an instance that a constructor or a factory gave, unless it needs nothing. */
@@ -61,15 +55,18 @@ export function adopt(
   builtFor: Cell | undefined,
 ): Possession | undefined {
   const { dispose, commit, kind, target } = slot.provider;
-  const hasOption = typeof dispose === 'function';
-  const hasDisposer = hasOption || disposerOf(instance) !== undefined;
-  if (!hasDisposer && commit === undefined) return undefined;
+  let cleanup = typeof dispose === 'function' || disposerOf(instance);
+  if (cleanup === false && commit === undefined) return undefined;
 
   // A registered value is cleaned up last, whether or not it was ever resolved.
-  let cleanup = hasDisposer && dispose !== false && kind !== 'value';
-  if (cleanup && isObject(instance) && !(kind === 'class' && instance instanceof (target as Function))) {
+  if (dispose === false || kind === 'value') cleanup = false;
+  if (
+    cleanup !== false &&
+    isObject(instance) &&
+    !(kind === 'class' && instance instanceof (target as Function))
+  ) {
     const claim = claimOn(state, instance);
-    cleanup = claim === 'none' || (claim === 'known' && hasOption);
+    if (claim === 'cleaned' || (claim === 'known' && cleanup !== true)) cleanup = false;
   }
   return possess(state, slot, instance, builtFor, cleanup);
 }
@@ -79,15 +76,17 @@ export function possess(
   slot: Slot,
   instance: unknown,
   builtFor: Cell | undefined,
-  cleanup: CleanupGenerator | boolean,
+  cleanup: Cleanup,
 ): Possession | undefined {
-  if (!keepsPossessions(state, builtFor)) return undefined;
-  return (state.possessions = new Possession(slot, instance, builtFor, cleanup, state.possessions));
+  // The root keeps only what belongs to a singleton. The rest is the caller's.
+  if (state.parent === undefined && builtFor === undefined) return undefined;
+  return (state.possessions = newPossession(slot, instance, builtFor, cleanup, state.possessions));
 }
 
 /** Whether this scope or one above it already has the object, and whether it will clean it up. */
 function claimOn(start: ScopeState, object: object): 'none' | 'known' | 'cleaned' {
-  const registered = start.container.registeredValues().get(object);
+  const values = start.container.registeredValues();
+  const registered = values.size === 0 ? undefined : values.get(object);
   if (registered === true) return 'cleaned';
   let isKnown = registered === false;
   for (let state: ScopeState | undefined = start; state !== undefined; state = state.parent) {
@@ -134,11 +133,7 @@ export function listPossessions(state: ScopeState): Possession[] {
 
 /** Makes the scope's list hold exactly these, in this order. */
 export function replacePossessions(state: ScopeState, possessions: readonly Possession[]): void {
-  state.possessions = chain(possessions);
-  if (state.extras !== undefined) state.extras.possessionIndex = undefined;
-}
-
-export function chain(possessions: readonly Possession[]): Possession | undefined {
   for (const [index, possession] of possessions.entries()) possession.next = possessions[index + 1];
-  return possessions[0];
+  state.possessions = possessions[0];
+  if (state.extras !== undefined) state.extras.possessionIndex = undefined;
 }

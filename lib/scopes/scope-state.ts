@@ -1,7 +1,7 @@
 import type { Container } from '../container.js';
 import type { Node } from '../planning/node.js';
 import type { Slot } from '../planning/slot.js';
-import { Cell } from './cell.js';
+import { type Cell, newCell } from './cell.js';
 import type { Closing } from './closing.js';
 import { ListIndex, LONG_LIST } from './list-index.js';
 import type { Possession } from './ownership.js';
@@ -37,23 +37,23 @@ export class Extras {
 
 /** The inside of a scope. Generated code reads and writes `cells`, `mask` and `possessions` directly. */
 export class ScopeState {
-  declare readonly container: Container;
-  declare readonly parent: ScopeState | undefined;
+  readonly container: Container;
+  readonly parent: ScopeState | undefined;
   /** An index into the container's levels. */
-  declare readonly level: number;
-  declare readonly scope: Scope;
-  declare phase: number;
-  declare cells: Cell | undefined;
+  readonly level: number;
+  readonly scope: Scope;
+  phase: number;
+  cells: Cell | undefined;
   /** The bits of the slots that have a cell here. */
-  declare mask: number;
+  mask: number;
   /** What it must commit or clean up, the newest first. */
-  declare possessions: Possession | undefined;
-  declare work: Work | undefined;
-  declare firstChild: ScopeState | undefined;
-  declare previousSibling: ScopeState | undefined;
-  declare nextSibling: ScopeState | undefined;
-  declare closing: Closing | undefined;
-  declare extras: Extras | undefined;
+  possessions: Possession | undefined;
+  work: Work | undefined;
+  firstChild: ScopeState | undefined;
+  previousSibling: ScopeState | undefined;
+  nextSibling: ScopeState | undefined;
+  closing: Closing | undefined;
+  extras: Extras | undefined;
 
   constructor(container: Container, parent: ScopeState | undefined, level: number) {
     this.container = container;
@@ -94,7 +94,7 @@ export class ScopeState {
 
   addCell(slot: Slot, value: unknown): Cell {
     this.mask |= slot.bit;
-    return (this.cells = new Cell(slot, value, this.cells));
+    return (this.cells = newCell(slot, value, this.cells));
   }
 
   addWork(work: Work): void {
