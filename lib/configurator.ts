@@ -19,7 +19,7 @@ import { start, validate } from './management/start.js';
 import { isDebugging, logEvent } from './observing/debug-log.js';
 import type { ContainerEvent } from './observing/events.js';
 import { Observers } from './observing/observers.js';
-import type { Injected } from './reflection/injected.js';
+import type { Injected, ParametersOf } from './reflection/injected.js';
 import { checkRegistrable, misregistered } from './registry/check-options.js';
 import { type RawOptions, toForwarder, toProvider } from './registry/normalise.js';
 import type { DuplicateOptions, InjectList, LifecycleOptions, ProviderOptions } from './registry/options.js';
@@ -263,7 +263,10 @@ export class DependencyConfigurator {
   }
 
   /** Calls a function in a scope of its own, commits and closes. See {@link Scope.run}. */
-  run<A extends unknown[], R>(fn: (...args: A) => R, ...args: NoInfer<A>): Promise<Awaited<R>> {
+  run<F extends (...args: never[]) => unknown>(
+    fn: F,
+    ...args: ParametersOf<F>
+  ): Promise<Awaited<ReturnType<F>>> {
     return this.root.run(fn, ...args);
   }
 

@@ -6,7 +6,7 @@ export type { Key, Resolved, Token, Type } from './keys/key.js';
 export { keyName } from './keys/key-name.js';
 export { all, type Lazy, lazy, named, optional, value, withArgs } from './keys/modifiers.js';
 export type { StandardSchema } from './keys/standard-schema.js';
-export { genericToken, token } from './keys/token.js';
+export { genericToken, type ParsedToken, token } from './keys/token.js';
 export type { DependencyGraph, GraphEdge, GraphNode, GraphProblem } from './management/graph.js';
 export type { ProviderInfo, ProviderStatus } from './management/listing.js';
 export type { Override } from './management/overrides.js';

@@ -1,5 +1,5 @@
 import type { Container } from '../container.js';
-import { DerivedKey } from '../keys/derived-key.js';
+import { isFleeting } from '../keys/derived-key.js';
 import type { Key } from '../keys/key.js';
 import type { Node } from '../planning/node.js';
 import type { Callable } from '../reflection/callable.js';
@@ -21,7 +21,7 @@ export class CallSite {
   constructor(container: Container, { fn, handle, keys }: Callable) {
     this.#container = container;
     this.name = fn.name || handle.name || '(anonymous function)';
-    this.asked = new Set(keys);
+    this.asked = new Set(keys?.filter((key) => !isFleeting(key)));
   }
 
   /** The node for the function's n-th dependency. */
@@ -32,7 +32,7 @@ export class CallSite {
 
   #learn(index: number, key: Key): Node {
     const node = plannedNode(this.#container.root, key);
-    if (key === undefined || (key instanceof DerivedKey && key.fleeting)) return node;
+    if (key === undefined || isFleeting(key)) return node;
     if (this.#version !== this.#container.version) [this.#keys, this.#nodes] = [[], []];
     this.#version = this.#container.version;
     this.#keys[index] = key;

@@ -1,14 +1,15 @@
+import { Failure } from '../errors/failure.js';
 import type { Key } from '../keys/key.js';
 import type { Lazy } from '../keys/modifiers.js';
 import type { Node } from '../planning/node.js';
 import { currentRequester } from '../scopes/activity.js';
 import { closedError, servesItsInstances } from '../scopes/admission.js';
 import { type Cell, Unready } from '../scopes/cell.js';
+import { noteLazyUse } from '../scopes/order.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { notReady, promiseOf, requestSync } from './deliver.js';
 import { Pending } from './pending.js';
 import { plannedNode, request, waitOrRefuse } from './request.js';
-import { Failure } from '../errors/failure.js';
 
 const UNUSED = new Unready();
 
@@ -50,7 +51,7 @@ export class LazyHandle implements Lazy<unknown> {
     const [key, state] = [this.#node.detail as Key, this.#state];
     if (!servesItsInstances(state)) throw closedError(state, 'resolve', key);
     const target = plannedNode(state, key);
-    if (this.#node.consumer !== undefined) (state.more().lazyLinks ??= new Map()).set(this.#node, target);
+    if (this.#node.holder !== undefined) noteLazyUse(state, this.#node.holder, target.key);
     return (this.#remembered = ask(key, target, state, this.#builtFor));
   }
 }

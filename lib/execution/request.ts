@@ -1,7 +1,7 @@
 // The one door from user code into the executors.
 import { Failure } from '../errors/failure.js';
 import { cycle, tooDeep } from '../errors/plan-problems.js';
-import { DerivedKey } from '../keys/derived-key.js';
+import { isFleeting } from '../keys/derived-key.js';
 import type { Key } from '../keys/key.js';
 import { check, failureOf } from '../planning/check.js';
 import { refusalAtRoot } from '../planning/lifetimes.js';
@@ -100,7 +100,7 @@ function attemptCarefully(key: Key, node: Node, state: ScopeState, builtFor: Cel
 
 /** Records a dependency that no plan shows. */
 function noteAsked({ key }: Node, { container }: ScopeState, asker: Slot | undefined): void {
-  if (key instanceof DerivedKey && key.fleeting) return;
+  if (isFleeting(key)) return;
   if (asker !== undefined) (asker.asked ??= new Set()).add(key);
   // The requester may be further up than whoever really asked.
   if (isInsideResolve()) container.askedByUnknown.add(key);

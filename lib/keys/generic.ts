@@ -1,12 +1,10 @@
 import { invalidArgument } from '../errors/usage.js';
 import { derive, hasForm } from './derived-key.js';
-import type { Key, Token, Type } from './key.js';
+import type { ForStated, ForUnshown, Stands, StateTheType } from './generic-types.js';
+import type { Key, Resolved, Token } from './key.js';
 
 /** What `typeArg` resolves to unless told otherwise: it fits a `Type<T>` or a `Key<T>` for every `T`. */
 export type TypeArgument = (new (...args: never[]) => never) & Token<never>;
-
-/** Lets a token stand where a constructor asks for a class, so that `T` is inferred from it. */
-type AsTypes<A> = { [I in keyof A]: A[I] extends Token<infer T> ? Type<T> & Token<T> : A[I] };
 
 /**
  * The key of a closed generic. Equal arguments give the same key. The type follows by itself when the type
@@ -16,16 +14,23 @@ type AsTypes<A> = { [I in keyof A]: A[I] extends Token<infer T> ? Type<T> & Toke
  * di.addScoped(Repository);
  * const users = await scope.resolve(generic(Repository, User)); // Repository<User>
  */
-export function generic(
-  open: Key,
-  ...args: [Token<TypeArgument>, ...Key[]] | [Key, Token<TypeArgument>, ...Key[]]
-): Token<never>;
-export function generic<A extends [Key, ...Key[]], R>(
-  open: abstract new (...parameters: [...AsTypes<NoInfer<A>>, ...never[]]) => R,
-  ...args: A
+export function generic(open: Key, first: Token<TypeArgument>, ...rest: Key[]): Token<never>;
+export function generic(open: Key, first: Key, second: Token<TypeArgument>, ...rest: Key[]): Token<never>;
+export function generic<C extends Key>(open: C & ForUnshown<C>, ...args: [Key, ...Key[]]): StateTheType;
+export function generic<A, R>(open: abstract new (a: Stands<A>, ...rest: never[]) => R, a: Key<A>): Token<R>;
+export function generic<A, B, R>(
+  open: abstract new (a: Stands<A>, b: Stands<B>, ...rest: never[]) => R,
+  a: Key<A>,
+  b: Key<B>,
 ): Token<R>;
-export function generic<R>(open: Key<R>, ...args: [Key, ...Key[]]): Token<R>;
-export function generic(open: Key, ...args: Key[]): Token {
+export function generic<A, B, C, R>(
+  open: abstract new (a: Stands<A>, b: Stands<B>, c: Stands<C>, ...rest: never[]) => R,
+  a: Key<A>,
+  b: Key<B>,
+  c: Key<C>,
+): Token<R>;
+export function generic<C extends Key>(open: C & ForStated<C>, ...args: [Key, ...Key[]]): Token<Resolved<C>>;
+export function generic(open: Key, ...args: Key[]): Token | StateTheType {
   if (args.length === 0) {
     throw invalidArgument('generic() needs at least one type argument.', 'Write generic(Repository, User).');
   }

@@ -1,7 +1,20 @@
 import { invalidArgument } from '../errors/usage.js';
 import { generic } from './generic.js';
-import { type Key, Token } from './key.js';
+import { type Key, type Resolved, Token } from './key.js';
 import type { StandardSchema } from './standard-schema.js';
+
+/**
+ * A token with a schema. It may be provided with anything, since the schema makes a `T` of it or refuses it.
+ *
+ * @example
+ * const Port: ParsedToken<number> = token('Port', { schema: z.coerce.number() });
+ */
+export interface ParsedToken<T = unknown> extends Token<T> {
+  readonly schema: StandardSchema<T>;
+}
+
+/** What a key may be provided with. */
+export type Accepted<K> = K extends ParsedToken ? unknown : Resolved<K>;
 
 export class PlainToken<T> extends Token<T> {
   readonly name: string;
@@ -22,6 +35,8 @@ export class PlainToken<T> extends Token<T> {
  * const Clock = token<{ now(): Date }>('Clock');
  * const Port = token('Port', { schema: z.coerce.number() });
  */
+export function token<T>(name: string, options: { readonly schema: StandardSchema<T> }): ParsedToken<T>;
+export function token<T>(name: string, options?: { readonly schema?: StandardSchema<T> }): Token<T>;
 export function token<T>(name: string, options?: { readonly schema?: StandardSchema<T> }): Token<T> {
   requireName(name);
   const schema = options?.schema;

@@ -26,7 +26,7 @@ export class Survey {
     });
     for (const { name, asked } of container.callSites.values()) {
       if (asked.size === 0) continue;
-      const handler = new Node('list', name, undefined);
+      const handler = new Node('list', name);
       handler.dependencies = [...asked].map((key, position) => plan.link(key, handler, position));
       this.handlers.add(handler);
       roots.push(handler);

@@ -62,8 +62,6 @@ export class Node implements Stop {
   readonly kind: NodeKind;
   readonly key: Key;
   readonly slot: Slot | undefined;
-  /** The first node that needed this one. */
-  readonly consumer: Node | undefined;
 
   /** `undefined` until the plan has read them. */
   dependencies: readonly Node[] | undefined = undefined;
@@ -76,6 +74,9 @@ export class Node implements Stop {
   resultPrototype: object | null | undefined = undefined;
   /** By kind: the deferred key, the loader, the extra arguments of `withArgs`, or that a scope value is optional. */
   detail: unknown = undefined;
+
+  /** For a lazy handle: the provider that is given it. */
+  holder: Slot | undefined = undefined;
 
   /** What is wrong with this node itself. */
   problem: Problem | undefined = undefined;
@@ -102,10 +103,9 @@ export class Node implements Stop {
   headStarts: readonly (readonly Node[])[] | undefined = undefined;
   runs = 0;
 
-  constructor(kind: NodeKind, key: Key, consumer: Node | undefined, slot?: Slot) {
+  constructor(kind: NodeKind, key: Key, slot?: Slot) {
     this.kind = kind;
     this.key = key;
-    this.consumer = consumer;
     this.slot = slot;
   }
 
@@ -137,21 +137,21 @@ export class Node implements Stop {
   }
 }
 
-export function leaf(kind: NodeKind, key: Key, consumer: Node | undefined, slot?: Slot): Node {
-  const node = new Node(kind, key, consumer, slot);
+export function leaf(kind: NodeKind, key: Key, slot?: Slot): Node {
+  const node = new Node(kind, key, slot);
   node.dependencies = NONE;
   return node;
 }
 
-export function constant(key: Key, value: unknown, consumer?: Node, slot?: Slot): Node {
-  const node = leaf('constant', key, consumer, slot);
+export function constant(key: Key, value: unknown, slot?: Slot): Node {
+  const node = leaf('constant', key, slot);
   node.settled = true;
   node.value = value;
   return node;
 }
 
-export function broken(key: Key, problem: Problem, consumer: Node | undefined): Node {
-  const node = leaf('broken', key, consumer);
+export function broken(key: Key, problem: Problem): Node {
+  const node = leaf('broken', key);
   node.problem = problem;
   return node;
 }

@@ -56,30 +56,30 @@ export class Plan {
     this.#clashes = source.registry.clashes();
   }
 
-  /** The node for a key, whose dependencies may not have been read yet. */
+  /** The node for a key, whose dependencies may not have been read yet. The rest is for the error if it is no key. */
   link(key: Key, consumer?: Node, position = 0): Node {
     let node = this.nodes.get(key);
     if (node !== undefined) return node;
 
     if (key instanceof DerivedKey ? key.malformed : !isKey(key)) {
       const where = consumer && { consumer: consumer.name, position };
-      return broken(key, notAKey(isKey(key) ? keyName(key) : describeKind(key), where), consumer);
+      return broken(key, notAKey(isKey(key) ? keyName(key) : describeKind(key), where));
     }
     if (key instanceof DerivedKey && key.fleeting) {
       node = this.#fleetingNodes.get(key);
-      if (node === undefined) this.#fleetingNodes.set(key, (node = this.#create(key, consumer)));
+      if (node === undefined) this.#fleetingNodes.set(key, (node = this.#create(key)));
     } else {
-      this.nodes.set(key, (node = this.#create(key, consumer)));
+      this.nodes.set(key, (node = this.#create(key)));
     }
     return node;
   }
 
   /** The node for one provider, where its key alone may not say which. */
-  linkProvider(provider: Provider, key: Key, consumer?: Node): Node {
-    if (this.catalogue.providerFor(key) === provider) return this.link(key, consumer);
+  linkProvider(provider: Provider, key: Key): Node {
+    if (this.catalogue.providerFor(key) === provider) return this.link(key);
     const slot = this.source.slots.of(provider, key);
     let node = this.nodes.get(slot);
-    if (node === undefined) this.nodes.set(slot, (node = providerNode(this, provider, key, consumer)));
+    if (node === undefined) this.nodes.set(slot, (node = providerNode(this, provider, key)));
     return node;
   }
 
@@ -87,75 +87,65 @@ export class Plan {
     return this.catalogue.providerFor(key) ?? this.source.autoProvider(key);
   }
 
-  #create(key: Key, consumer: Node | undefined): Node {
+  #create(key: Key): Node {
     if (key instanceof Token) {
       if (key instanceof DerivedKey && key.form === 'generic' && this.#isRunaway(key)) {
-        return broken(key, runawayGeneric(keyName(baseOf(key)), MAX_NESTING), consumer);
+        return broken(key, runawayGeneric(keyName(baseOf(key)), MAX_NESTING));
       }
       const settled = settle(key);
-      if (settled !== key) return this.link(settled, consumer);
-      if (key instanceof TypeReference && key.problem !== undefined)
-        return broken(key, invalid(key.problem), consumer);
-      const derived = key instanceof DerivedKey ? this.#derived(key, consumer) : undefined;
+      if (settled !== key) return this.link(settled);
+      if (key instanceof TypeReference && key.problem !== undefined) return broken(key, invalid(key.problem));
+      const derived = key instanceof DerivedKey ? this.#derived(key) : undefined;
       if (derived !== undefined) return derived;
     }
-    if (key === this.source.scopeKey) return leaf('scope', key, consumer);
+    if (key === this.source.scopeKey) return leaf('scope', key);
     if (this.#clashes.includes(key)) {
-      return broken(
-        key,
-        { code: 'DUPLICATE_PROVIDER', summary: duplicateProvider(keyName(key)).message },
-        consumer,
-      );
+      return broken(key, { code: 'DUPLICATE_PROVIDER', summary: duplicateProvider(keyName(key)).message });
     }
     const provider = this.providerFor(key);
-    if (provider !== undefined) return providerNode(this, provider, key, consumer);
+    if (provider !== undefined) return providerNode(this, provider, key);
     // A class of the application that is not loaded cannot be registered. A package's may be, unrecognised.
     const type = baseOf(key);
     const isWorthLoading =
       this.source.settings.autoRegister || (type instanceof TypeReference && type.external);
-    return (isWorthLoading ? unloaded(key, type, consumer) : undefined) ?? this.#missing(key, consumer);
+    return (isWorthLoading ? unloaded(key, type) : undefined) ?? this.#missing(key);
   }
 
   /** Gives nothing for the forms that name a registration. */
-  #derived(key: DerivedKey, consumer: Node | undefined): Node | undefined {
+  #derived(key: DerivedKey): Node | undefined {
     const part = key.parts[0]!;
     switch (key.form) {
       case 'value':
-        return constant(key, key.detail, consumer);
+        return constant(key, key.detail);
       case 'inline': {
         const provider = key.detail as Provider;
-        return this.linkProvider(
-          provider,
-          key.open ? provider.key : closeGeneric(provider.key, key.parts),
-          consumer,
-        );
+        return this.linkProvider(provider, key.open ? provider.key : closeGeneric(provider.key, key.parts));
       }
       case 'optional':
-        return this.#optional(key, this.link(part, consumer));
+        return this.#optional(key, this.link(part));
       case 'choice':
       case 'lazy': {
-        if (key.form === 'choice' && this.isSurvey) return this.link(part, consumer);
-        const node = leaf(key.form, key, consumer);
+        if (key.form === 'choice' && this.isSurvey) return this.link(part);
+        const node = leaf(key.form, key);
         node.detail = part;
         return node;
       }
     }
-    if (key.open)
-      return broken(key, unboundTypeArgument(keyName(key.form === 'argument' ? part : key)), consumer);
+    if (key.open) return broken(key, unboundTypeArgument(keyName(key.form === 'argument' ? part : key)));
     switch (key.form) {
       case 'argument':
-        return unloaded(key, part, consumer) ?? constant(key, part, consumer);
+        return unloaded(key, part) ?? constant(key, part);
       case 'all':
-        return new Node('list', key, consumer);
+        return new Node('list', key);
       case 'withArgs':
-        return this.#withArguments(key, this.link(part, consumer), consumer);
+        return this.#withArguments(key, this.link(part));
     }
     return undefined;
   }
 
   #optional(key: DerivedKey, target: Node): Node {
     if (target.kind === 'scope-value') {
-      const node = leaf('scope-value', target.key, target.consumer, target.slot);
+      const node = leaf('scope-value', target.key, target.slot);
       node.detail = 'optional';
       return node;
     }
@@ -169,30 +159,26 @@ export class Plan {
     return isUnknownClass && !this.source.settings.autoRegister;
   }
 
-  #withArguments(key: DerivedKey, target: Node, consumer: Node | undefined): Node {
+  #withArguments(key: DerivedKey, target: Node): Node {
     if (target.kind === 'broken' || target.kind === 'unloaded') return target;
-    const node = new Node(target.kind, target.key, consumer, target.slot);
+    const node = new Node(target.kind, target.key, target.slot);
     node.detail = key.detail;
     const takesArguments = target.kind === 'transient' || target.kind === 'alias';
-    return takesArguments ? node : broken(target.key, argumentsForCached(target.name), consumer);
+    return takesArguments ? node : broken(target.key, argumentsForCached(target.name));
   }
 
-  #missing(key: Key, consumer: Node | undefined): Node {
+  #missing(key: Key): Node {
     // Looking for near names is slow, and a key that is only optional never needs them.
     const describe = () =>
       missingProvider(keyName(key), this.catalogue.suggestionsFor(key), isClass(baseOf(key)));
     const { code, summary } = missingProvider(keyName(key), [], false);
-    return broken(
-      key,
-      {
-        code,
-        summary,
-        get hint() {
-          return describe().hint;
-        },
+    return broken(key, {
+      code,
+      summary,
+      get hint() {
+        return describe().hint;
       },
-      consumer,
-    );
+    });
   }
 
   #isRunaway(key: DerivedKey): boolean {
@@ -204,9 +190,9 @@ export class Plan {
 const exhausted = new WeakSet<TypeReference>();
 
 /** A node that waits for the class behind `type`, if there is one to wait for. */
-function unloaded(key: Key, type: Key, consumer: Node | undefined): Node | undefined {
+function unloaded(key: Key, type: Key): Node | undefined {
   if (!(type instanceof TypeReference) || type.load === undefined || exhausted.has(type)) return undefined;
-  const node = leaf('unloaded', key, consumer);
+  const node = leaf('unloaded', key);
   node.detail = () => type.load!().then(() => exhausted.add(type));
   return node;
 }

@@ -12,33 +12,30 @@ import { schemaOf } from './schema.js';
 import type { Slot } from './slot.js';
 
 /** Decides what kind of node a provider is. */
-export function providerNode(plan: Plan, provider: Provider, key: Key, consumer: Node | undefined): Node {
+export function providerNode(plan: Plan, provider: Provider, key: Key): Node {
   const slot = plan.source.slots.of(provider, key);
-  if (slot.cell !== undefined && isReady(slot.cell.value) && !plan.isSurvey)
-    return builtSingleton(slot, key, consumer);
+  if (slot.cell !== undefined && isReady(slot.cell.value) && !plan.isSurvey) return builtSingleton(slot, key);
 
   switch (provider.kind) {
     case 'value': {
       const isFinished =
         provider.init === undefined && provider.commit === undefined && schemaOf(key) === undefined;
-      if (isFinished && !hasHooks(plan, key)) return constant(key, provider.target, consumer, slot);
+      if (isFinished && !hasHooks(plan, key)) return constant(key, provider.target, slot);
       break;
     }
     case 'scope-value':
       return hasHooks(plan, key)
-        ? broken(key, hookWithoutProvider(keyName(key)), consumer)
-        : leaf('scope-value', key, consumer, slot);
+        ? broken(key, hookWithoutProvider(keyName(key)))
+        : leaf('scope-value', key, slot);
     case 'alias':
-      return hasHooks(plan, key)
-        ? hookedAlias(plan, provider, key, consumer)
-        : new Node('alias', key, consumer, slot);
+      return hasHooks(plan, key) ? hookedAlias(plan, provider, key) : new Node('alias', key, slot);
     case 'import': {
-      const node = leaf('unloaded', key, consumer, slot);
+      const node = leaf('unloaded', key, slot);
       node.detail = () => loadClass(provider);
       return node;
     }
   }
-  return new Node(provider.lifetime, key, consumer, slot);
+  return new Node(provider.lifetime, key, slot);
 }
 
 function hasHooks(plan: Plan, key: Key): boolean {
@@ -46,8 +43,8 @@ function hasHooks(plan: Plan, key: Key): boolean {
 }
 
 /** What it needed no longer matters, so a late registration never has to plan it again. */
-function builtSingleton(slot: Slot, key: Key, consumer: Node | undefined): Node {
-  const node = constant(key, slot.cell!.value, consumer, slot);
+function builtSingleton(slot: Slot, key: Key): Node {
+  const node = constant(key, slot.cell!.value, slot);
   node.traits = (slot.node?.traits ?? 0) & Trait.callsRoot;
   return node;
 }
@@ -55,7 +52,7 @@ function builtSingleton(slot: Slot, key: Key, consumer: Node | undefined): Node 
 const hookedAliases = new WeakMap<Provider, Provider>();
 
 /** Hooks run once for each instance, so the alias has to cache their result for as long as its target lives. */
-function hookedAlias(plan: Plan, alias: Provider, key: Key, consumer: Node | undefined): Node {
+function hookedAlias(plan: Plan, alias: Provider, key: Key): Node {
   const seen = new Set<Provider>();
   let target: Provider | undefined = alias;
   for (let at = key; target?.kind === 'alias' && !seen.has(target); target = plan.providerFor(at)) {
@@ -67,7 +64,7 @@ function hookedAlias(plan: Plan, alias: Provider, key: Key, consumer: Node | und
   if (provider?.lifetime !== lifetime || provider.level !== level) {
     hookedAliases.set(alias, (provider = { ...alias, lifetime, level, dispose: false }));
   }
-  return new Node(lifetime, key, consumer, plan.source.slots.of(provider, key));
+  return new Node(lifetime, key, plan.source.slots.of(provider, key));
 }
 
 const imports = new WeakMap<Provider, Promise<void>>();

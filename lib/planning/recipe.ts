@@ -55,7 +55,7 @@ export function aliasTarget(alias: Provider, key: Key): Key {
 function membersOf(plan: Plan, list: Node): Node[] {
   const members = new Map<Node, Node>();
   for (const [provider, key] of plan.catalogue.matchesOf((list.key as DerivedKey).parts[0]!)) {
-    const member = plan.linkProvider(provider, key, list);
+    const member = plan.linkProvider(provider, key);
     const seen = new Set<Node>();
     let final = member;
     while (final.kind === 'alias' && !seen.has(final) && seen.add(final))
@@ -180,9 +180,12 @@ class Recipe {
       let key = keys[index]!;
       if (isOpen(key)) key = bindDependency(key, typeArgumentsOf(node));
       let dependency = this.#plan.link(key, node, this.dependencies.length);
-      if (dependency.kind === 'lazy' && dependency.consumer !== node) {
-        // Cleanup order needs to know who holds each handle.
-        dependency = Object.assign(leaf('lazy', dependency.key, node), { detail: dependency.detail });
+      if (dependency.kind === 'lazy') {
+        // The order of cleanup depends on who holds each handle.
+        dependency = Object.assign(leaf('lazy', dependency.key), {
+          detail: dependency.detail,
+          holder: node.slot,
+        });
       }
       this.dependencies.push(dependency);
     }

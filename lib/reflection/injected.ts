@@ -13,6 +13,23 @@ export type Injected<F> = F extends (...args: infer A) => infer R
   ? (...args: A) => Promise<Awaited<R>>
   : never;
 
+/** Accepts anything until the compiler has typed an inline function, which it does after a first look at the arguments. */
+export type ParametersOf<F extends (...args: never[]) => unknown> =
+  Parameters<F> extends never[]
+    ? number extends Parameters<F>['length']
+      ? unknown[]
+      : Parameters<F>
+    : Parameters<F>;
+
+/** The parameters that are left once each key has taken one. */
+type After<P extends unknown[], D> = D extends readonly [unknown, ...infer Keys]
+  ? P extends []
+    ? []
+    : P extends [unknown?, ...infer Rest]
+      ? After<Rest, Keys>
+      : []
+  : P;
+
 /**
  * Gives a function its leading parameters from a list of keys. The caller passes the rest.
  *
@@ -20,10 +37,10 @@ export type Injected<F> = F extends (...args: infer A) => infer R
  * const welcome = injected([Mailer], async (mailer, name: string) => mailer.send(name));
  * await di.run(welcome, 'Ada');
  */
-export function injected<const D extends readonly Key[], A extends unknown[], R>(
-  keys: D,
-  fn: (...args: [...NoInfer<ArgumentsFor<D>>, ...A]) => R,
-): (...args: A) => R {
+export function injected<
+  const D extends readonly Key[],
+  F extends (...args: [...ArgumentsFor<D>, ...never[]]) => unknown,
+>(keys: D, fn: F): (...args: After<Parameters<F>, D>) => ReturnType<F> {
   if (!Array.isArray(keys) || typeof fn !== 'function') {
     throw invalidArgument(
       'injected() takes a list of keys and a function.',

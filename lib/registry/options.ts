@@ -7,12 +7,15 @@ export type InjectList = readonly Key[] | undefined;
 type Given<D> = D extends readonly Key[] ? ArgumentsFor<D> : never[];
 
 /** With `Open`, more parameters may follow the injected ones, for `withArgs` to fill. */
-type Parameters<D, Open> = Open extends true ? [...Given<D>, ...never[]] : Given<D>;
+type Takes<D, Open> = Open extends true ? [...Given<D>, ...never[]] : Given<D>;
+
+/** `F`, once the key's type is known. Otherwise the literals that a factory returns would be widened. */
+type Once<T, F> = [T] extends [never] ? never : F;
 
 /** What to do with an instance, however it was made. */
 export interface LifecycleOptions<T> {
   /** A method's name, or a function given the instance. It finishes before any consumer sees the instance. */
-  readonly init?: string | symbol | ((instance: T) => unknown);
+  readonly init?: (unknown extends T ? string | symbol : keyof T) | ((instance: T) => unknown);
   /** The cleanup, in place of the instance's own disposer, or `false` for none. */
   readonly dispose?: ((instance: T) => unknown) | false;
   /** Run by `scope.commit()`. */
@@ -46,9 +49,12 @@ export interface SourceOptions<T, R, D, Open> {
   /** Construct this class. */
   readonly useClass?: Key<R>;
   /** Call this function, sync or async. */
-  readonly useFactory?: (...args: Parameters<D, Open>) => R | Promise<R>;
+  readonly useFactory?: Once<T, (...args: Takes<D, Open>) => R | Promise<R>>;
   /** A generator that yields the instance once. What follows the `yield` is its cleanup. */
-  readonly useGenerator?: (...args: Parameters<D, Open>) => Iterator<R, unknown> | AsyncIterator<R, unknown>;
+  readonly useGenerator?: Once<
+    T,
+    (...args: Takes<D, Open>) => Iterator<R, unknown> | AsyncIterator<R, unknown>
+  >;
   /** This very value. For a singleton only, and not disposed unless `dispose` is given. */
   readonly useValue?: R;
   /** Construct this class, and call its `create()`. */
@@ -68,7 +74,7 @@ export interface SourceOptions<T, R, D, Open> {
  * const options: ProviderOptions<Pool> = { useFactory: () => new Pool(), dispose: (pool) => pool.end() };
  */
 export interface ProviderOptions<T = unknown, R = T, D = undefined, Open = false>
-  extends SourceOptions<T, R, NoInfer<D>, Open>, LifecycleOptions<NoInfer<R>>, DuplicateOptions {
+  extends SourceOptions<T, R, D, Open>, LifecycleOptions<T & NoInfer<R>>, DuplicateOptions {
   /** Keys for the parameters, in order. */
   readonly inject?: D;
   /** For a scoped provider: the level of the scope that owns it. */
@@ -84,11 +90,13 @@ export interface Mismatch<Parameters, Injected> {
   readonly 'the dependencies do not fit the parameters': { parameters: Parameters; injected: Injected };
 }
 
-type Leading<P extends unknown[], A> = { [I in keyof A]: I extends keyof P ? P[I] : P[number] };
+type Leading<P extends unknown[], A> = {
+  [I in keyof A]: I extends keyof P ? P[I] : number extends P['length'] ? P[number] : never;
+};
 
 type Fits<P extends unknown[], A extends unknown[], Open> = number extends A['length']
   ? unknown
-  : A extends (Open extends true ? Partial<P> & Leading<P, A> : P)
+  : A extends (Open extends true ? Leading<P, A> : P)
     ? unknown
     : Mismatch<P, A>;
 

@@ -1,4 +1,5 @@
 import type { Key, Resolved } from '../keys/key.js';
+import type { Accepted } from '../keys/token.js';
 import type { ClassFits, InjectList, MethodFits, ProviderOptions } from './options.js';
 
 type Source = Extract<keyof ProviderOptions, `use${string}`>;
@@ -16,15 +17,12 @@ type Written<C, M, U extends PropertyKey, T, D, Open> = {
  */
 export type Register<Result, Open extends boolean = false, More = unknown> = <
   K extends Key,
-  R extends Resolved<K> = Resolved<K>,
+  R extends Accepted<K> = Accepted<K>,
   const D extends InjectList = undefined,
   C = unknown,
   const M = unknown,
   U extends keyof ProviderOptions | keyof More = never,
 >(
-  key: K &
-    ([Extract<NoInfer<U>, Source>] extends [never] ? ClassFits<NoInfer<K>, NoInfer<D>, Open> : unknown),
-  options?: ProviderOptions<NoInfer<Resolved<K>>, R, D, Open> &
-    Written<C, M, U, Resolved<K>, NoInfer<D>, Open> &
-    More,
+  key: K & ([Extract<NoInfer<U>, Source>] extends [never] ? ClassFits<NoInfer<K>, D, Open> : unknown),
+  options?: ProviderOptions<NoInfer<Resolved<K>>, R, D, Open> & Written<C, M, U, Accepted<K>, D, Open> & More,
 ) => Result;

@@ -7,12 +7,17 @@ import { ProviderTable } from './provider-table.js';
 
 type Entry = Provider | Hook | Registry;
 
+/** A module may be included by a new configurator in every test, and must not keep a trace of each. */
+const droppedIncluders = new FinalizationRegistry<{ includers: WeakRef<Set<unknown>>; reference: unknown }>(
+  ({ includers, reference }) => includers.deref()?.delete(reference),
+);
+
 /** What one configurator has registered, and whom it includes. */
 export class Registry {
   /** Temporary replacements, the latest last. They are not passed on to an includer. */
   readonly #overrides: Provider[] = [];
   readonly #entries: Entry[] = [];
-  readonly #includers: WeakRef<Registry>[] = [];
+  readonly #includers = new Set<WeakRef<Registry>>();
   readonly #onChange: () => void;
   #table = new ProviderTable();
   #provisionalKeys: Key[] = [];
@@ -42,7 +47,9 @@ export class Registry {
   include(other: Registry): void {
     if (other === this || this.#included.includes(other)) return;
     this.#included.push(other);
-    other.#includers.push(new WeakRef(this));
+    const reference = new WeakRef(this);
+    other.#includers.add(reference);
+    droppedIncluders.register(this, { includers: new WeakRef(other.#includers), reference });
     this.#record(other);
   }
 
@@ -139,7 +146,7 @@ export class Registry {
   #announce(told?: Set<Registry>): void {
     this.#searchOrder = undefined;
     this.#onChange();
-    if (this.#includers.length === 0) return;
+    if (this.#includers.size === 0) return;
     const seen = (told ?? new Set()).add(this);
     for (const reference of this.#includers) {
       const includer = reference.deref();

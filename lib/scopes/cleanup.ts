@@ -8,6 +8,7 @@ import {
   isObject,
   listPossessions,
   type Possession,
+  rememberOwned,
   replacePossessions,
 } from './ownership.js';
 import { Phase, type ScopeState } from './scope-state.js';
@@ -96,6 +97,7 @@ function cleanUpLate(state: ScopeState, possession: Possession | undefined): voi
   const remaining = listPossessions(state);
   // One that was only waiting for its `init` has been cleaned up with the rest.
   if (possession === undefined || !remaining.includes(possession)) return;
+  rememberOwned(state);
   replacePossessions(
     state,
     remaining.filter((other) => other !== possession),

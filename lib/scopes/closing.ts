@@ -5,7 +5,7 @@ import { reachable } from '../planning/search.js';
 import { isInsideResolve } from './activity.js';
 import { cleanUp, type WorkError } from './cleanup.js';
 import { dependentsFirst } from './order.js';
-import { replacePossessions } from './ownership.js';
+import { rememberOwned, replacePossessions } from './ownership.js';
 import { Phase, type ScopeState } from './scope-state.js';
 import { abortScope } from './signal.js';
 
@@ -93,9 +93,7 @@ export class Closing {
   cleanUp(): Promise<void> {
     const { state } = this;
     state.phase = Phase.closed;
-    if (state.parent === undefined)
-      replacePossessions(state, [...dependentsFirst(state), ...state.container.valuesToCleanUp()]);
-    else if (state.extras?.lazyLinks !== undefined) replacePossessions(state, dependentsFirst(state));
+    if (state.parent === undefined || state.extras !== undefined) prepareCleanups(state);
     return this.continue() ?? CLOSED;
   }
 
@@ -123,6 +121,13 @@ export class Closing {
     if (state.parent === undefined) state.container.release();
     return this.failures && Promise.reject(closeFailed(this.failures, this.failed));
   }
+}
+
+function prepareCleanups(state: ScopeState): void {
+  const values = state.parent === undefined ? state.container.valuesToCleanUp() : [];
+  if (values.length > 0 || state.extras?.lazyLinks !== undefined)
+    replacePossessions(state, [...dependentsFirst(state), ...values]);
+  rememberOwned(state);
 }
 
 /** Waits for running work and closes the children, then cleans up. */
@@ -172,6 +177,8 @@ function timeOut(closing: Closing, timeout: number): void {
     each.wake();
   }
   if (error === undefined) return;
+  for (const state of reachable(scopes, ({ parent }) => (parent ? [parent] : [])))
+    state.more().formerlyOwned ??= new WeakSet();
   closing.fail(error);
   abortScope(closing.state, error);
 }

@@ -1,8 +1,16 @@
+import { isFleeting } from '../keys/derived-key.js';
+import type { Key } from '../keys/key.js';
 import type { Node } from '../planning/node.js';
 import { dependenciesOf } from '../planning/recipe.js';
 import { reachable } from '../planning/search.js';
+import type { Slot } from '../planning/slot.js';
 import { listPossessions, type Possession } from './ownership.js';
 import type { ScopeState } from './scope-state.js';
+
+export function noteLazyUse(state: ScopeState, holder: Slot, key: Key): void {
+  const links = (state.more().lazyLinks ??= new Map());
+  if (!isFleeting(key)) links.set(holder, (links.get(holder) ?? new Set()).add(key));
+}
 
 /**
  * A scope's possessions, dependents first. That is the newest first, except that what a lazy handle gave may
@@ -19,8 +27,10 @@ export function dependentsFirst(state: ScopeState): Possession[] {
   ];
   const neededBy = (node: Node): unknown[] => [...reachable([node], next)].map(({ identity }) => identity);
 
-  for (const [handle, target] of state.extras?.lazyLinks ?? []) {
-    const holder = handle.consumer!.identity;
+  const links = [...(state.extras?.lazyLinks ?? [])].flatMap(([holder, keys]) =>
+    [...keys].map((key) => [holder, plan.link(key)] as const),
+  );
+  for (const [holder, target] of links) {
     const certain = neededBy(target);
     if (certain.includes(holder)) continue;
     // Moving more than it needs does no harm, as long as each moves with all that it needs in turn.

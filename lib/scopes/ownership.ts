@@ -90,6 +90,7 @@ function claimOn(start: ScopeState, object: object): 'none' | 'known' | 'cleaned
   if (registered === true) return 'cleaned';
   let isKnown = registered === false;
   for (let state: ScopeState | undefined = start; state !== undefined; state = state.parent) {
+    if (state.extras?.formerlyOwned?.has(object)) return 'cleaned';
     const possession = findPossession(state, object);
     if (possession !== undefined && possession.cleanup !== false) return 'cleaned';
     isKnown ||= possession !== undefined || isCached(state, object);
@@ -122,6 +123,15 @@ function isCleaned(possession: Possession): boolean {
 function isCached(state: ScopeState, object: object): boolean {
   for (let cell = state.cells; cell !== undefined; cell = cell.next) if (cell.value === object) return true;
   return false;
+}
+
+/** Keeps what a closing scope has from being claimed by work that it no longer waits for. */
+export function rememberOwned(state: ScopeState): void {
+  const owned = state.extras?.formerlyOwned;
+  if (owned === undefined) return;
+  for (const { instance } of listPossessions(state)) if (isObject(instance)) owned.add(instance);
+  for (let cell = state.cells; cell !== undefined; cell = cell.next)
+    if (isObject(cell.value)) owned.add(cell.value);
 }
 
 export function listPossessions(state: ScopeState): Possession[] {

@@ -1,5 +1,5 @@
 import type { Container } from '../container.js';
-import type { Node } from '../planning/node.js';
+import type { Key } from '../keys/key.js';
 import type { Slot } from '../planning/slot.js';
 import { type Cell, newCell } from './cell.js';
 import type { Closing } from './closing.js';
@@ -27,8 +27,10 @@ export class Extras {
   controller: AbortController | undefined;
   aborted: { readonly reason: unknown } | undefined;
   stopListening: (() => void) | undefined;
-  /** The lazy handles that were used, each with what it gave. */
-  lazyLinks: Map<Node, Node> | undefined;
+  /** What each provider has taken through a lazy handle. */
+  lazyLinks: Map<Slot, Set<Key>> | undefined;
+  /** After a timeout: what it has had, so that a factory that finishes late does not claim it again. */
+  formerlyOwned: WeakSet<object> | undefined;
   committing: Promise<void> | undefined;
   cellIndex: ListIndex<Slot, Cell> | undefined;
   possessionIndex: ListIndex<unknown, Possession> | undefined;

@@ -1,8 +1,9 @@
 import { invalidArgument } from '../errors/usage.js';
 import { resolveAsync, resolveSync, runInScope } from '../execution/entry.js';
 import type { Key } from '../keys/key.js';
+import type { Accepted } from '../keys/token.js';
 import { isAvailable } from '../planning/availability.js';
-import type { Injected } from '../reflection/injected.js';
+import type { Injected, ParametersOf } from '../reflection/injected.js';
 import { acceptsWork, closedError, Hold } from './admission.js';
 import { type CloseOptions, closeScope, closeWith } from './closing.js';
 import { commitScope, needsCommit } from './commit.js';
@@ -97,7 +98,7 @@ export class Scope {
    * @example
    * scope.provide(Tenant, tenant);
    */
-  provide<T>(key: Key<T>, value: NoInfer<T>): this {
+  provide<K extends Key>(key: K, value: Accepted<K>): this {
     provideValue(this.#open('provide a value'), key, value);
     return this;
   }
@@ -118,8 +119,11 @@ export class Scope {
    * @example
    * await scope.run(rename, '42', 'Ada');
    */
-  run<A extends unknown[], R>(fn: (...args: A) => R, ...args: NoInfer<A>): Promise<Awaited<R>> {
-    return runInScope(this.#state, fn, args) as Promise<Awaited<R>>;
+  run<F extends (...args: never[]) => unknown>(
+    fn: F,
+    ...args: ParametersOf<F>
+  ): Promise<Awaited<ReturnType<F>>> {
+    return runInScope(this.#state, fn, args) as Promise<Awaited<ReturnType<F>>>;
   }
 
   /**

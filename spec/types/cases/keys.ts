@@ -1,0 +1,79 @@
+import {
+  all,
+  generic,
+  genericToken,
+  type Key,
+  lazy,
+  type Lazy,
+  named,
+  optional,
+  Scope,
+  type Token,
+  token,
+  type Type,
+  value,
+  withArgs,
+} from 'scopewire';
+import { z } from 'zod';
+import { Cache, di, exactly, Mailer, Order, Port, Repository, Transaction, User } from './fixtures.js';
+
+exactly<User>()(await di.resolve(User));
+exactly<Mailer>()(di.resolveSync(Mailer));
+exactly<number>()(await di.resolve(Port));
+exactly<Scope>()(await di.resolve(Scope));
+const untyped = await di.resolve('clock');
+exactly<unknown>()(untyped);
+exactly<Date>()(await di.resolve<Date>(Symbol('clock')));
+exactly<Mailer>()(await di.resolve(named(Mailer, 'primary')));
+exactly<Mailer[]>()(await di.resolve(all(Mailer)));
+exactly<Mailer | undefined>()(await di.resolve(optional(Mailer)));
+exactly<Lazy<Mailer>>()(await di.resolve(lazy(Mailer)));
+exactly<User>()(await di.resolve(withArgs(User, 1)));
+exactly<Token<'fast'>>()(value('fast'));
+const Config = token('Config', { schema: z.object({ PORT: z.coerce.number() }) });
+di.addSingleton(Config, { useValue: process.env });
+exactly<{ PORT: number }>()(await di.resolve(Config));
+// @ts-expect-error a schema must yield the token's type
+token<string>('Name', { schema: z.number() });
+// @ts-expect-error an instance is not a key
+void di.resolve(new User());
+
+class Table<T extends { id: number }> {
+  constructor(
+    readonly model: Type<T>,
+    readonly tx: Transaction,
+  ) {}
+}
+class Pair<A, B> {
+  constructor(
+    readonly first: Type<A>,
+    readonly second: Type<B>,
+  ) {}
+}
+class Box<T> {
+  constructor(readonly key: Key<T>) {}
+}
+exactly<Token<Repository<User>>>()(generic(Repository, User));
+exactly<Token<Repository<Mailer>>>()(generic(Repository, Mailer));
+exactly<Token<Table<Order>>>()(generic(Table, Order));
+exactly<Token<Pair<User, Order>>>()(generic(Pair, User, Order));
+exactly<Token<Box<number>>>()(generic(Box, Port));
+exactly<Token<Repository<Repository<User>>>>()(generic(Repository, generic(Repository, User)));
+exactly<Token<Cache<User>>>()(generic(Cache<User>, User));
+exactly<Token<Repository<User>>>()(named(generic(Repository, User), 'replica'));
+// @ts-expect-error a Mailer has no id
+generic(Table, Mailer);
+// @ts-expect-error the constructor does not show which Cache is meant
+await di.resolve(generic(Cache, User));
+// @ts-expect-error a closed generic has arguments
+generic(Repository);
+
+interface Store<T> {
+  find(): T;
+}
+const Store = genericToken<<T>(model: Key<T>) => Token<Store<T>>>('Store');
+exactly<Store<User>>()(await di.resolve(Store(User)));
+
+di.scope().provide(Port, 80);
+// @ts-expect-error a scope value must be of its key's type
+di.scope().provide(Port, '80');
