@@ -108,6 +108,25 @@ describe('a cycle', () => {
 
     expect(await outcomeOf(first)).toBe('CYCLE');
   });
+
+  test('through two factories does not have them start each other for ever', async () => {
+    let calls = 0;
+    const askForBoth = async (scope: Scope) => {
+      if (++calls > 100) throw new Error('endless');
+      await lull();
+      return scope.resolve('both');
+    };
+    const di = new DependencyConfigurator()
+      .addScoped('left', { inject: [Scope], useFactory: askForBoth })
+      .addScoped('right', { inject: [Scope], useFactory: askForBoth })
+      .addScoped('both', { inject: ['left', 'right'], useFactory: (left, right) => [left, right] });
+    const scope = di.scope();
+
+    await expect(scope.resolve('both')).rejects.toMatchObject({ code: 'CYCLE' });
+    await scope.close();
+
+    expect(calls).toBeLessThan(10);
+  });
 });
 
 test('a factory that returns its dependency after the close timed out does not get it cleaned up twice', async () => {

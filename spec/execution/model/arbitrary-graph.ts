@@ -31,14 +31,14 @@ export const looseRef = refOf(
 const sketch = ({ level = 6, late = 12, callback = 30, init = 12, commit = 6, fault = 12, ref = looseRef }) =>
   record({
     lifetime: oneOf('scoped', 'scoped', 'scoped', 'transient', 'transient', 'singleton'),
-    tier: level < 10 ? oneOf(1, 1, 1, 0, 3, 3, 3, 2, 4) : oneOf(1),
+    tier: level < 10 ? oneOf(1, 1, 0, 0, 3, 3, 3, 3, 3, 2, 4) : oneOf(1),
     hasLevel: oneIn(level, oneOf(true)),
     source: oneOf('class', 'class', 'class', 'factory', 'factory', 'factory', 'generator', 'forwarder'),
     timing: oneOf('sync', 'sync', 'async', 'async', 'promise', 'sometimes'),
     generic: oneIn(6, oneOf(true)),
     grouped: fc.boolean(),
     late: oneIn(late, oneOf(true)),
-    needs: fc.array(ref, { maxLength: 3 }),
+    needs: fc.array(ref, { minLength: 1, maxLength: 3 }),
     callback: oneIn(
       callback,
       record({ through: oneOf('scope', 'closure', 'lazy'), ref: looseRef, afterWaiting: fc.boolean() }),
@@ -70,18 +70,23 @@ type Sketch = ReturnType<typeof sketch> extends fc.Arbitrary<infer T> ? T : neve
 export const arbitraryGraph: fc.Arbitrary<Graph> = fc
   .oneof(
     ...FLAVOURS.map(({ size = 10, ...odds }) =>
-      fc.array(sketch(odds), { minLength: 2, maxLength: size, size: 'max' }),
+      fc.array(sketch(odds), { minLength: Math.ceil(size / 3), maxLength: size, size: 'max' }),
     ),
   )
   .map((sketches) => {
-    const loose = sketches.map(toService);
+    // The longer-lived come first, so that the later ones have something to depend on.
+    const loose = sketches.toSorted((a, b) => tierOf(a) - tierOf(b)).map(toService);
     const tied = loose.map((service) => tie(loose, service));
     return tied.map((service) => withoutBlindCycle(tied, service));
   });
 
+function tierOf({ lifetime, tier }: Pick<Sketch, 'lifetime' | 'tier'>): number {
+  return lifetime === 'singleton' ? 0 : Math.max(tier, lifetime === 'scoped' ? 1 : 0);
+}
+
 function toService({ hasLevel, grouped, ...drawn }: Sketch, id: number): Service {
   const { lifetime, source } = drawn;
-  const tier = lifetime === 'singleton' ? 0 : Math.max(drawn.tier, lifetime === 'scoped' ? 1 : 0);
+  const tier = tierOf(drawn);
   return {
     ...drawn,
     id,

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { Instance } from './application.js';
 import { closingSince } from './failures.js';
-import { cleanupOf, everyRefOf, type Graph, reach } from './graph.js';
+import { cleanupOf, everyRefOf, type Graph, reach, type Service } from './graph.js';
 import {
   type Build,
   InjectedFault,
@@ -118,13 +118,22 @@ function dependenciesOf(start: Build, graph: Graph, journal: Journal): Build[] {
   };
   for (const { service, args, callback } of found) {
     args.forEach(add);
-    add(callback?.outcome);
+    if (!isHiddenBehindLazy(service, graph)) add(callback?.outcome);
     for (const [index, ref] of service.needs.entries()) {
       if (ref.via !== 'lazy' || reach(graph, [ref], everyRefOf).has(service)) continue;
       for (const use of journal.handleUses.get(args[index]) ?? []) add(use.outcome);
     }
   }
   return [...found].slice(1);
+}
+
+/** A lazy handle reorders by what the container has seen, and it cannot see a call through a closure after an `await`. */
+function isHiddenBehindLazy(service: Service, graph: Graph): boolean {
+  const { callback, timing } = service;
+  if (callback?.through !== 'closure' || !callback.afterWaiting || timing === 'sync') return false;
+  return graph.some(
+    ({ needs, callback: other }) => other?.through === 'lazy' || needs.some(({ via }) => via === 'lazy'),
+  );
 }
 
 function errorsOf({ failed, outcome }: Span): unknown[] {

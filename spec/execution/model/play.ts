@@ -4,7 +4,7 @@ import { vi } from 'vitest';
 import { Application, CaughtScope, Instance, Tenant } from './application.js';
 import { LEVELS, type Ref } from './graph.js';
 import { Journal, type ScopeRecord } from './journal.js';
-import type { Action, AskStyle, Scenario } from './scenario.js';
+import type { Action, AskStyle, Scenario, ScopeChoice } from './scenario.js';
 
 /** More than a scope keeps in a plain list, and than its mask has bits. */
 const CROWD = Array.from(
@@ -14,6 +14,8 @@ const CROWD = Array.from(
       dispose() {}
     },
 );
+
+const USUAL_SCOPE = { session: false, tenant: true, crowded: false };
 
 const ASK: Record<AskStyle, (scope: Scope, key: Key) => unknown> = {
   resolve: (scope, key) => scope.resolve(key),
@@ -36,7 +38,7 @@ class Player {
   readonly #scenario: Scenario;
   readonly #application: Application;
   readonly #root: ScopeRecord;
-  /** The scopes of this round, after the root. */
+  /** The scopes of this round. */
   #scopes: ScopeRecord[] = [];
 
   constructor(scenario: Scenario, di: DependencyConfigurator) {
@@ -54,8 +56,8 @@ class Player {
       if (!service.late) this.#application.register(service);
 
     for (let round = 1; round <= rounds; round++) {
-      this.#scopes = [this.#root];
-      this.#open(this.#root, { session: false, tenant: true, crowded: false });
+      this.#scopes = [];
+      this.#open(this.#root, USUAL_SCOPE);
       for (const [action, pause] of steps) {
         if (action.do === 'finish all') await this.#finishAll();
         else if (action.do === 'time out') await this.#timeOut();
@@ -65,7 +67,7 @@ class Player {
       }
       await this.#finishAll();
       // Any other scope is left for the root to close.
-      this.#close(this.#scopes[1]!, false);
+      this.#close(this.#scopes[0]!, false);
       await this.#finishAll();
     }
     this.#close(this.#root, false);
@@ -74,7 +76,7 @@ class Player {
 
   #act(action: Action, isLastRound: boolean): void {
     const { journal } = this;
-    const at = pick(this.#scopes, 'scope' in action ? action.scope : 0)!;
+    const at = this.#choose('scope' in action ? action.scope : 'root');
     switch (action.do) {
       case 'ask':
         return this.#ask(at, action.ref, action.style);
@@ -99,7 +101,12 @@ class Player {
     }
   }
 
-  #open(parent: ScopeRecord, options: { session: boolean; tenant: boolean; crowded: boolean }): void {
+  #choose(choice: ScopeChoice): ScopeRecord {
+    if (choice === 'new') this.#open(this.#root, USUAL_SCOPE);
+    return choice === 'root' ? this.#root : pick(this.#scopes, choice === 'new' ? 0 : choice)!;
+  }
+
+  #open(parent: ScopeRecord, options: typeof USUAL_SCOPE): void {
     if (parent.scope.closed) return;
     const scope = parent.scope.scope(options.session ? { level: 'session' } : undefined);
     const next = parent === this.#root ? 'request' : parent.level && LEVELS[LEVELS.indexOf(parent.level) + 1];
@@ -116,7 +123,8 @@ class Player {
 
   #ask(scope: ScopeRecord, loose: Ref, wanted: AskStyle): void {
     const { graph } = this.#scenario;
-    const service = pick(graph, loose.target)!;
+    const suitable = graph.filter(({ tier }) => tier === 0 || scope !== this.#root);
+    const service = pick(suitable, loose.target) ?? graph[0]!;
     const isAbsent = !this.journal.registered.has(service) && loose.via !== 'all';
     const ref: Ref = {
       via: isAbsent ? 'optional' : loose.via,
@@ -172,7 +180,7 @@ class Player {
   async #finishAll(): Promise<void> {
     await this.#lull();
     for (let turn = 0; this.#application.gates.length > 0; turn++) {
-      if (turn > 10_000) throw new Error('The work never ends.');
+      if (turn > 2000) throw new Error('The work never ends.');
       this.#finishOne(pick(this.#scenario.order, turn)!);
       await this.#lull();
     }

@@ -5,13 +5,16 @@ import type { Graph, Ref } from './graph.js';
 
 export type AskStyle = 'resolve' | 'resolveSync' | 'injected' | 'marker';
 
+/** `new` is opened on the root for the occasion. */
+export type ScopeChoice = number | 'root' | 'new';
+
 export type Action =
-  | { do: 'ask'; scope: number; ref: Ref; style: AskStyle }
-  | { do: 'open'; scope: number; session: boolean; tenant: boolean; crowded: boolean }
+  | { do: 'ask'; scope: ScopeChoice; ref: Ref; style: AskStyle }
+  | { do: 'open'; scope: ScopeChoice; session: boolean; tenant: boolean; crowded: boolean }
   | { do: 'use handle'; handle: number; sync: boolean }
   | { do: 'finish one'; gate: number }
-  | { do: 'commit'; scope: number }
-  | { do: 'close'; scope: number; withError: boolean }
+  | { do: 'commit'; scope: ScopeChoice }
+  | { do: 'close'; scope: ScopeChoice; withError: boolean }
   | { do: 'finish all' | 'register' | 'time out' };
 
 /** An action, and how many microtasks pass before the next one. */
@@ -27,7 +30,7 @@ export interface Scenario {
   readonly registersBackwards: boolean;
 }
 
-const scope = oneOf(0, 0, 0, 0, 1, 1, 2, 3);
+const scope = oneOf(0, 0, 0, 0, 0, 1, 1, 2, 'root');
 const seldom = oneOf(false, false, false, false, true);
 const action = (weight: number, name: Action['do'], fields = {}) => ({
   weight,
@@ -41,7 +44,7 @@ const action = (weight: number, name: Action['do'], fields = {}) => ({
 const anyAction = ({ ask = 20, close = 3, commit = 3, handle = 5, register = 1, timeOut = 1 }) =>
   fc.oneof(
     action(ask, 'ask', {
-      scope,
+      scope: fc.oneof(scope, scope, oneOf('new')),
       ref: looseRef,
       style: oneOf('resolve', 'resolve', 'resolve', 'resolveSync', 'resolveSync', 'injected', 'marker'),
     }),
@@ -58,7 +61,11 @@ const anyAction = ({ ask = 20, close = 3, commit = 3, handle = 5, register = 1, 
 const anySteps = fc.oneof(
   ...[{}, { close: 12, timeOut: 4 }, { handle: 20, commit: 8, close: 1 }, { register: 8, close: 1 }].map(
     (mix) =>
-      fc.array(fc.tuple(anyAction(mix), oneOf('all', 'all', 0, 0, 1, 2, 3)), { maxLength: 16, size: 'max' }),
+      fc.array(fc.tuple(anyAction(mix), oneOf('all', 'all', 0, 0, 1, 2, 3)), {
+        minLength: 3,
+        maxLength: 16,
+        size: 'max',
+      }),
   ),
 );
 
