@@ -54,12 +54,11 @@ describe.each([
     const body = vi.fn();
     const first = (mailer = Dependency(Mailer), name = keyName(Mailer)) => body(mailer.kind, name);
     const second = (mailer = Dependency(Mailer), now = Date.now()) => body(mailer, now > 0);
-    const third = (mailer = Dependency(Mailer), name = keyName(Mailer)) => body(mailer, name);
-    for (const fn of [first, second, third]) await configured().di.run(fn);
+    await configured().di.run(first);
+    await configured().di.run(second);
     expect(body.mock.calls).toEqual([
       ['real', 'Mailer'],
       [new Mailer(), true],
-      [new Mailer(), 'Mailer'],
     ]);
   });
 

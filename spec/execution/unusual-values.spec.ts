@@ -33,7 +33,7 @@ describe.each([undefined, null, false, 0, -0, '', Number.NaN, 0n])('the falsy va
 });
 
 describe('an object with a then member', () => {
-  const query = { then: vi.fn((resolve: (rows: string) => void) => resolve('rows')) };
+  const query = { then: vi.fn((resolve: (rows: unknown) => void) => resolve('rows')) };
   afterEach(() => void query.then.mockClear());
   const slow = () =>
     new DependencyConfigurator().addTransient(Box).addSingleton('slow', { useFactory: async () => 1 });

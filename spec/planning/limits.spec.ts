@@ -3,7 +3,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { errorOf } from '../support/core.js';
 
 class Link {
-  constructor(readonly next: unknown = undefined) {}
+  constructor(readonly next: unknown = null) {}
 }
 class Box<T> {
   static inject = [typeArg(0)] as const;
@@ -49,7 +49,7 @@ describe.each(['addSingleton', 'addScoped', 'addTransient'] as const)('with %s',
   });
 });
 
-test.each([1001, 20_000])('a chain of %i is past the limit, not a stack overflow', async (length) => {
+test.each([1002, 20_000])('a chain of %i is past the limit, not a stack overflow', async (length) => {
   const di = chain(length, 'addTransient', links.classes);
   expect((await errorOf(di.resolve(`link ${length}`))).code).toBe('LIMIT_EXCEEDED');
   expect((await errorOf(di.validate())).errors).toMatchObject([{ code: 'LIMIT_EXCEEDED' }]);

@@ -51,7 +51,7 @@ test('a factory may register', () => {
 });
 
 test('changing the options afterwards changes nothing', () => {
-  const options = { inject: [value(1)], useFactory: (port: number) => port };
+  const options = { inject: [value<number>(1)], useFactory: (...ports: number[]) => ports[0] };
   const di = new DependencyConfigurator().addSingleton('port', options);
   options.inject.pop();
   options.useFactory = () => 2;

@@ -225,7 +225,9 @@ describe('past the timeout', () => {
     stuck.hold();
     const release = released.hold();
     const closing = aggregateOf(stuck.close());
-    await Promise.all([released.close(), release()]);
+    const closed = released.close();
+    release();
+    await closed;
     await vi.advanceTimersByTimeAsync(29_999);
     expect([await isPending(closing), vi.getTimerCount()]).toEqual([true, 1]);
     await vi.advanceTimersByTimeAsync(1);

@@ -34,8 +34,8 @@ test('an orderly close does not abort it, and stops listening to a long-lived si
 });
 
 test('a controller in place of its signal is refused', () => {
+  const di = new DependencyConfigurator();
   // @ts-expect-error: not a signal
-  expect(
-    thrownBy(() => new DependencyConfigurator().scope({ signal: new AbortController() })).message,
-  ).toContain('controller.signal');
+  const error = thrownBy(() => di.scope({ signal: new AbortController() }));
+  expect(error.message).toContain('controller.signal');
 });
