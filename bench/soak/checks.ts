@@ -32,10 +32,10 @@ function sawOnlyItself({ id, outcome }: Request): boolean {
   return typeof outcome !== 'string' && outcome.body === JSON.stringify({ seen: [id, id, id] });
 }
 
-export function judge({ requests, rows, readBack, atRest, atExit, exitCode }: Observations): Check[] {
-  if (!atExit)
-    return [{ name: 'SIGTERM drains', passed: false, figures: `ended by ${exitCode}, with no report` }];
-
+export function judge(observations: Observations): Check[] {
+  const { requests, rows, readBack, atRest, exitCode } = observations;
+  // A server that had to be killed leaves no report, and fails on its exit code.
+  const atExit = observations.atExit ?? atRest.at(-1)!;
   const count = (test: (request: Request) => boolean, among = requests) => among.filter(test).length;
   const hasRow = ({ id }: Request) => rows.has(id);
   const samples = [...atRest, atExit];

@@ -24,6 +24,8 @@ async function sampleAtRest() {
 }
 
 const server = createServer(apps[process.argv[2] as Framework]());
+// Long, so that no connection expires between rounds, and the shutdown has idle ones to end.
+server.keepAliveTimeout = 600_000;
 await di.start();
 await once(server.listen(0, '127.0.0.1'), 'listening');
 
