@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
@@ -19,7 +20,7 @@ export async function loadModule(path: string, { transform = true } = {}): Promi
   const file = findFile(path);
   const loader = TYPESCRIPT.test(file) ? await enableTypeScript(path, transform) : undefined;
   try {
-    return withCommonJsExports(await supervise(path, () => import(pathToFileURL(file).href)));
+    return withCommonJsExports(await supervise(path, () => importFile(file)));
   } catch (cause) {
     const hint =
       loader === 'node' && isBeyondNode(cause) ? `\nNode alone cannot load it. ${INSTALL_TSX}` : '';
@@ -36,6 +37,11 @@ export function exportNamed(exports: Exports, name: string, path: string): unkno
 export function listExports(exports: Exports): string {
   const names = Object.keys(exports);
   return names.length === 0 ? 'It exports nothing.' : `It exports: ${names.join(', ')}.`;
+}
+
+async function importFile(file: string): Promise<Exports> {
+  // On Node 20, a .cts file that is imported through tsx cannot require an ES module such as this package.
+  return file.endsWith('.cts') ? { default: createRequire(file)(file) } : import(pathToFileURL(file).href);
 }
 
 function findFile(path: string): string {

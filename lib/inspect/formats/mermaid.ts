@@ -15,10 +15,13 @@ export function toMermaid(graph: DependencyGraph): string {
   return ['flowchart LR', ...nodes, ...edges, ...classes].join('\n  ');
 }
 
-/**
- * Mermaid finds HTML, Markdown, icons and directives inside quotes, so all but plain words become entity codes.
- * It even takes any line with `direction LR` in it for a statement.
- */
+/** Formulas, line breaks and icons are looked for even in decoded text, so an invisible joiner parts their signs. */
+const FOUND_AFTER_DECODING = /\$(?=\$)|\\(?=n)|:(?=fa-)/g;
+/** All but plain words. Any line with `direction LR` in it would be taken for that statement. */
+const FOUND_IN_QUOTES = /[^\p{L}\p{N} ,]|(?<=direction) /gu;
+
 function escape(text: string): string {
-  return text.replace(/[^\p{L}\p{N} ,]|(?<=direction) /gu, (character) => `#${character.codePointAt(0)};`);
+  return text
+    .replace(FOUND_AFTER_DECODING, '$&\u2060')
+    .replace(FOUND_IN_QUOTES, (character) => `#${character.codePointAt(0)};`);
 }
