@@ -183,3 +183,29 @@ describe('the scope of a call', () => {
     expect((await errorOf(call())).code).toBe('SCOPE_CLOSED');
   });
 });
+
+test('a bound function keeps its markers, and its body runs once', async () => {
+  const body = vi.fn();
+  const di = new DependencyConfigurator().addScoped(Mailer, { useFactory: async () => new Mailer() });
+  await di.run(
+    (async (name: string, mailer = Dependency(Mailer)) => body(name, mailer.kind)).bind(null, 'Ada'),
+  );
+  expect(body.mock.calls).toEqual([['Ada', 'real']]);
+});
+
+test('injected() and markers may be mixed', async () => {
+  const di = new DependencyConfigurator().addScoped(Mailer, { useFactory: async () => new Mailer() });
+  const fn = injected(
+    [Mailer],
+    (listed, name: string, marked = Dependency(Mailer)) => listed === marked && name,
+  );
+  expect(await di.run(fn, 'Ada')).toBe('Ada');
+});
+
+test('a function that was resolved already may be run, and stays with its own scope', async () => {
+  const di = new DependencyConfigurator().addScoped(Transaction);
+  const scope = di.scope();
+  expect(await di.run(await scope.resolve((tx = Dependency(Transaction)) => tx))).toBe(
+    scope.resolveSync(Transaction),
+  );
+});

@@ -1,3 +1,5 @@
+import { EventEmitter } from 'node:events';
+import { Readable } from 'node:stream';
 import { DependencyConfigurator, type Key, type Type, value } from 'scopewire';
 import { afterEach, expect, test, vi } from 'vitest';
 import { thrownBy } from '../support/core.js';
@@ -73,7 +75,8 @@ test("a subclass whose own constructor takes nothing does not need its parent's 
       super('own');
     }
   }
-  expect(new DependencyConfigurator().addTransient(Leaf, {} as object).resolveSync(Leaf).given).toBe('own');
+  const di = new DependencyConfigurator({ autoRegister: true }).addScoped(Pool);
+  expect(di.resolveSync(Leaf).given).toBe('own');
 });
 
 test('static inject may be a function, which is called late and once for all configurators', () => {
@@ -138,3 +141,22 @@ test('a long list arrives whole and in order', () => {
   }
   expect(configured().addTransient(Wide).resolveSync(Wide).given).toEqual(numbers);
 });
+
+test("a subclass with parameters of its own is never given its parent's list", () => {
+  class Leaf extends Base {
+    constructor(readonly clock: Clock) {
+      super('own');
+    }
+  }
+  expect(thrownBy(() => configured().addTransient(Leaf).resolveSync(Leaf)).message).toContain(
+    'Leaf takes 1 parameter',
+  );
+});
+
+test.each([EventEmitter, Error, Map, Date, Readable])(
+  'a subclass of the built-in %o needs no list',
+  (BuiltIn: new () => object) => {
+    class Leaf extends BuiltIn {}
+    expect(configured().addTransient(Leaf).resolveSync(Leaf)).toBeInstanceOf(BuiltIn);
+  },
+);

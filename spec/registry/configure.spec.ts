@@ -1,4 +1,4 @@
-import { Dependency, DependencyConfigurator, generic, token } from 'scopewire';
+import { all, Dependency, DependencyConfigurator, generic, token } from 'scopewire';
 import { expect, test, vi } from 'vitest';
 import { errorOf, turn } from '../support/core.js';
 
@@ -87,4 +87,37 @@ test('a hook that throws fails the build', async () => {
 test('validate reports a hook whose key has no provider', async () => {
   const di = new DependencyConfigurator().configure(Mailer, () => {});
   expect((await errorOf(di.validate())).errors).toMatchObject([{ code: 'MISSING_PROVIDER' }]);
+});
+
+test('a hook applies to each multi registration', () => {
+  const Word = token<string>('Word');
+  const di = new DependencyConfigurator().configure(Word, (word) => `${word}!`);
+  for (const useValue of ['a', 'b']) di.addSingleton(Word, { useValue, multi: true });
+  expect(di.resolveSync(all(Word))).toEqual(['a!', 'b!']);
+});
+
+test('all has an instance once, as its hooked alias gives it or as it is', () => {
+  class Smtp extends Mailer {}
+  const di = new DependencyConfigurator()
+    .addSingleton(Smtp)
+    .addAlias(Mailer, Smtp)
+    .configure(Mailer, () => {});
+  expect(di.resolveSync(all(Mailer))).toHaveLength(1);
+});
+
+test("a wrapper's marked methods are injected too", async () => {
+  class Signing extends Mailer {
+    async signature(signature = Dependency<string>('signature')) {
+      return signature;
+    }
+  }
+  const di = new DependencyConfigurator().addSingleton('signature', { useValue: 'Ada' });
+  di.addSingleton(Signing).configure(Signing, () => new Signing());
+  expect(await di.resolveSync(Signing).signature()).toBe('Ada');
+});
+
+test('a hook may take a scoped dependency only for a provider that may', async () => {
+  const di = new DependencyConfigurator().addSingleton(Mailer).addScoped('tx', { useFactory: () => 1 });
+  di.configure(Mailer, (mailer, _tx = Dependency('tx')) => mailer);
+  expect((await errorOf(di.scope().resolve(Mailer))).code).toBe('CAPTIVE_DEPENDENCY');
 });

@@ -69,3 +69,30 @@ test('errors and the graph show the name of the configurator', async () => {
   expect((await errorOf(app.resolve('report'))).message).toContain('billing');
   expect(app.graph().nodes.filter((node) => node.module === 'billing')).toHaveLength(1);
 });
+
+test('an included provider of a level that the includer lacks is an error that names the level', async () => {
+  const jobs = new DependencyConfigurator({ levels: ['job'] }).addScoped(Source, {
+    level: 'job',
+    useFactory: () => 'job',
+  });
+  const app = new DependencyConfigurator().include(jobs);
+  expect((await errorOf(app.validate())).message).toContain('job');
+  expect((await errorOf(app.scope().resolve(Source))).message).toContain('job');
+});
+
+test('an included level is found by its name, wherever it stands in the list', () => {
+  const jobs = new DependencyConfigurator({ levels: ['request'] }).addScoped('job', {
+    level: 'request',
+    useFactory: () => ({}),
+  });
+  const request = new DependencyConfigurator().include(jobs).scope();
+  expect(request.scope().resolveSync('job')).toBe(request.resolveSync('job'));
+});
+
+test("the includer's hooks and overrides apply to included providers, for itself alone", async () => {
+  const included = moduleOf('a');
+  const app = new DependencyConfigurator().include(included).configure(Source, (source) => `${source}!`);
+  expect(app.resolveSync(Source)).toBe('a!');
+  await using _ = app.override(Source, { useValue: 'fake' });
+  expect([app.resolveSync(Source), included.resolveSync(Source)]).toEqual(['fake!', 'a']);
+});

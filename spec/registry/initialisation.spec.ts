@@ -67,7 +67,7 @@ describe('init', () => {
   });
 
   test.each([
-    ['a method', 'load'],
+    ['a method', 'load' as const],
     ['a function with markers', (cache: Cache, files = Dependency(Files)) => cache.load(files)],
     ['an injected() function', injected([Files], (files: Files, cache: Cache) => cache.load(files))],
   ])('is injected as %s', async (_, init) => {

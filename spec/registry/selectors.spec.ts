@@ -1,4 +1,4 @@
-import { Dependency, DependencyConfigurator, token } from 'scopewire';
+import { Dependency, DependencyConfigurator, generic, token, typeArg } from 'scopewire';
 import { expect, test, vi } from 'vitest';
 import { errorOf } from '../support/core.js';
 
@@ -83,4 +83,65 @@ test('a case that leads back to the selector is a cycle', async () => {
   const di = inMode('disk').addSingleton(Disk, { inject: [Storage], useFactory: () => new Disk() });
   di.addSingleton(Storage, { useSelector: { on: Mode, cases: { disk: Disk } } });
   expect((await errorOf(di.resolve(Storage))).code).toBe('CYCLE');
+});
+
+test('a scoped selector leaves a singleton case to its owner', async () => {
+  const dispose = vi.fn();
+  const di = inMode('disk').addSingleton(Disk, { useFactory: () => Object.assign(new Disk(), { dispose }) });
+  await di
+    .addScoped(Storage, { useSelector: { on: Mode, cases: { disk: Disk } } })
+    .run((storage = Dependency(Storage)) => storage);
+  expect(dispose).not.toHaveBeenCalled();
+});
+
+test("the selector's own dispose, commit and init apply once to the chosen case", async () => {
+  const log: string[] = [];
+  const di = inMode('disk').addScoped(Storage, {
+    useSelector: { on: Mode, cases },
+    init: () => log.push('init'),
+    commit: () => log.push('commit'),
+    dispose: () => log.push('dispose'),
+  });
+  await di.run((storage = Dependency(Storage)) => storage);
+  expect(log).toEqual(['init', 'commit', 'dispose']);
+});
+
+test('a case that is a value is injected untouched, even a promise', async () => {
+  const useValue = Promise.resolve('inside');
+  const di = inMode('disk').addSingleton('chosen', {
+    useSelector: { on: Mode, cases: { disk: { useValue } } },
+  });
+  expect(await di.run((chosen = Dependency('chosen')) => chosen === useValue)).toBe(true);
+});
+
+test('only the chosen case is imported, by resolve and by start', async () => {
+  const useImport = vi.fn(async () => Cloud);
+  const di = inMode('disk').addSingleton(Storage, {
+    useSelector: { on: Mode, cases: { disk: { useImport: async () => Disk }, cloud: { useImport } } },
+  });
+  expect(await di.fork().resolve(Storage)).toBeInstanceOf(Disk);
+  expect(useImport).not.toHaveBeenCalled();
+  useImport.mockRejectedValue(new Error('the SDK is not installed here'));
+  await di.start();
+  expect(di.resolveSync(Storage)).toBeInstanceOf(Disk);
+});
+
+test('an open generic may be a selector', async () => {
+  const di = inMode('disk').addSingleton('Store', {
+    useSelector: {
+      on: Mode,
+      cases: { disk: { inject: [typeArg(0)], useFactory: (model: string) => `disk of ${model}` } },
+    },
+  });
+  await di.validate();
+  expect(await di.resolve(generic('Store', 'users'))).toBe('disk of users');
+});
+
+test('overriding the key that it switches on switches it for the while', async () => {
+  const di = inMode('disk').addSingleton(Storage, { useSelector: { on: Mode, cases } });
+  const before = await di.resolve(Storage);
+  const override = di.override(Mode, { useValue: 'cloud' });
+  expect(await di.resolve(Storage)).toBeInstanceOf(Cloud);
+  await override.restore();
+  expect(await di.resolve(Storage)).toBe(before);
 });

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Dependency, DependencyConfigurator, lazy, type Lazy } from 'scopewire';
 import { describe, expect, test, vi } from 'vitest';
-import { errorOf, turn } from '../support/core.js';
+import { errorOf, gate, turn } from '../support/core.js';
 
 class Transaction {}
 class Orders {
@@ -151,3 +151,24 @@ test.each([true, false])(
     ]);
   },
 );
+
+test("a scope's cleanup does not run in the scope of whoever closes it", async () => {
+  const di = configured();
+  const seen: unknown[] = [];
+  di.addScoped('buffer', { useFactory: () => 1, dispose: () => seen.push(di.currentScope) });
+  const [request, job] = [di.scope(), di.scope()];
+  job.resolveSync('buffer');
+  await request.enter(() => job.close());
+  expect(seen.map((scope) => scope === request)).toEqual([false]);
+});
+
+test('a timer that a singleton starts does not keep the request that built it', async () => {
+  const di = configured();
+  const ticked = gate<Transaction>();
+  di.addSingleton('poller', {
+    inject: [Orders],
+    useFactory: (orders) => setImmediate(() => void orders.transaction().then(ticked.open, ticked.fail)),
+  });
+  const own = await di.run((_ = Dependency('poller'), tx = Dependency(Transaction)) => tx);
+  expect(await ticked.passed).not.toBe(own);
+});

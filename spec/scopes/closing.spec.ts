@@ -258,3 +258,34 @@ test.each([-1, Number.NaN])('a timeout of %d is refused, and the scope stays ope
   expect((await errorOf(scope.close({ timeout }))).message).toContain('milliseconds');
   expect(scope.closed).toBe(false);
 });
+
+test("a singleton's method can serve running work while the container drains", async () => {
+  class Audit {
+    async record(quick = Dependency('quick')) {
+      return quick;
+    }
+  }
+  const { di, connected } = configured();
+  const running = di
+    .addSingleton(Audit)
+    .run((audit = Dependency(Audit)) => connected.passed.then(() => audit.record()));
+  const closing = di.close();
+  connected.open();
+  expect(await running).toBe('quick');
+  await closing;
+});
+
+test('a cleanup may call a method of its instance that takes a singleton with a marker', async () => {
+  const flushed = vi.fn();
+  class Buffer {
+    async flush(sink = Dependency('sink')) {
+      flushed(sink);
+    }
+    dispose() {
+      return this.flush();
+    }
+  }
+  const di = new DependencyConfigurator().addSingleton('sink', { useValue: 'log' }).addScoped(Buffer);
+  await di.run((buffer = Dependency(Buffer)) => buffer.flush());
+  expect(flushed.mock.calls).toEqual([['log'], ['log']]);
+});
