@@ -2,8 +2,8 @@ import { setTimeout } from 'node:timers/promises';
 import { median } from './statistics.js';
 
 const BATCH_MILLISECONDS = 10;
-const STRETCH_MILLISECONDS = 100;
-const WARMUP = { passes: 30_000, fewestStretches: 2, stretchesForPasses: 10, mostStretches: 40 };
+const STRETCH_MILLISECONDS = 80;
+const WARMUP = { passes: 30_000, idleStretches: 3, stretchesForPasses: 12, mostStretches: 50 };
 
 export async function milliseconds(work) {
   const started = performance.now();
@@ -45,14 +45,14 @@ async function runBatches(run, count, duration) {
  * controllers can take seconds. So a warm-up counts passes, and ends only once the compiler has fallen idle.
  */
 async function warmUp(run, step) {
-  let [count, passes] = [step, 0];
+  let [count, passes, idle] = [step, 0, 0];
   for (let stretches = 1; stretches <= WARMUP.mostStretches; stretches++) {
     const batches = await runBatches(run, count, STRETCH_MILLISECONDS);
     count = batches.at(-1).count;
     for (const batch of batches) passes += batch.count / step;
-    const wasBusy = await finishBackgroundWork();
-    const needed = passes >= WARMUP.passes ? WARMUP.fewestStretches : WARMUP.stretchesForPasses;
-    if (stretches >= needed && !wasBusy) break;
+    idle = (await finishBackgroundWork()) ? 0 : idle + 1;
+    const ranEnough = passes >= WARMUP.passes || stretches >= WARMUP.stretchesForPasses;
+    if (ranEnough && idle >= WARMUP.idleStretches) break;
   }
   return count;
 }
