@@ -21,9 +21,9 @@ export async function installShop() {
   }
 
   const running = new Set<number>();
-  /** Runs a script in a process group of its own. With `npm: false`, Node is the only process in it. */
+  /** Runs a script in a process group of its own. With `npm: false`, the child is Node itself. */
   function start(script: string, env: NodeJS.ProcessEnv = {}, { npm = false } = {}) {
-    const [command, ...args] = npm ? ['npm', 'run', '--silent', script] : scripts[script].split(' ');
+    const [command, ...args] = npm ? ['npm', 'run', '--silent', script] : ['sh', '-c', scripts[script]];
     const child = spawn(command, args, {
       cwd: project.dir,
       detached: true,

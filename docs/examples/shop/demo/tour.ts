@@ -1,19 +1,15 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Pool } from 'pg';
-import { Dependency, generic, type DependencyConfigurator } from 'scopewire';
-import { Repository } from '../database/repository.js';
-import { Product } from '../domain/models.js';
+import { Dependency, type DependencyConfigurator } from 'scopewire';
+import type { Repository } from '../database/repository.js';
+import type { Product } from '../domain/models.js';
 import { relayOutbox } from '../jobs/relay.js';
 import { startWorker } from '../jobs/worker.js';
 import { traced } from './trace.js';
 
 // The demo brings its own products, so that it can run twice on one database.
-async function addProduct(
-  name: string,
-  stock: number,
-  products = Dependency(generic(Repository<Product>, Product)),
-) {
+async function addProduct(name: string, stock: number, products: Repository<Product> = Dependency()) {
   return (await products.insert({ name, priceCents: 1200, stock })).id;
 }
 
@@ -82,9 +78,13 @@ export async function tour(di: DependencyConfigurator, url: string) {
   assert.equal((await show('The order is confirmed', 200, `/orders/${order.id}`)).status, 'confirmed');
 
   // With nothing observing, the container generates code for whatever is resolved often.
-  console.log('\n200 orders at once for the last 50 mugs, on generated code');
-  const answers = await Promise.all(Array.from({ length: 200 }, () => send('/orders', { items: [mugs(1)] })));
-  const count = (status: number) => answers.filter((answer) => answer.status === status).length;
+  console.log('\n200 orders, ten at a time, compete for the last 50 mugs on generated code');
+  const statuses: number[] = [];
+  async function buy() {
+    for (let i = 0; i < 20; i++) statuses.push((await send('/orders', { items: [mugs(1)] })).status);
+  }
+  await Promise.all(Array.from({ length: 10 }, buy));
+  const count = (status: number) => statuses.filter((each) => each === status).length;
   console.log(`  ${count(201)} committed, ${count(409)} rolled back`);
   assert.deepEqual([count(201), count(409)], [50, 150]);
   await expectStock(mug, 0);

@@ -1,4 +1,5 @@
-import type { Request } from 'express';
+import { Dependency } from 'scopewire';
+import { ExpressRequest } from 'scopewire/express';
 import type { CustomerService } from '../domain/customer-service.js';
 import { Unauthorized } from './errors.js';
 
@@ -7,7 +8,10 @@ export class CurrentCustomer {
   constructor(readonly id: number) {}
 }
 
-export async function authenticate(request: Request, customers: CustomerService): Promise<CurrentCustomer> {
+export async function authenticate(
+  customers: CustomerService,
+  request = Dependency(ExpressRequest),
+): Promise<CurrentCustomer> {
   const apiKey = request.get('authorization')?.match(/^Bearer (.+)$/i)?.[1];
   const customer = apiKey && (await customers.withKey(apiKey));
   if (!customer) throw new Unauthorized();

@@ -5,12 +5,12 @@ import express from 'express';
 import { Dependency, type DependencyConfigurator } from 'scopewire';
 import { handler, requestScope } from 'scopewire/express';
 import { Config } from '../config.js';
-import { CatalogService } from '../domain/catalog-service.js';
+import type { CatalogService } from '../domain/catalog-service.js';
 import { CustomerController } from './customer-controller.js';
 import { sendError } from './errors.js';
 import { OrderController } from './order-controller.js';
 
-async function listProducts(catalog = Dependency(CatalogService)) {
+async function listProducts(catalog: CatalogService = Dependency()) {
   return catalog.list();
 }
 

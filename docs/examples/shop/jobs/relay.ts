@@ -1,16 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Dependency, generic, type DependencyConfigurator } from 'scopewire';
-import { Repository } from '../database/repository.js';
-import { OutboxMessage } from '../domain/models.js';
-import { OrderQueue } from './queue.js';
+import { Dependency, type DependencyConfigurator } from 'scopewire';
+import type { Repository } from '../database/repository.js';
+import type { OutboxMessage } from '../domain/models.js';
+import type { OrderQueue } from './queue.js';
 
 /**
  * Moves committed messages to the queue. A request that added the job itself could add it for an order
  * that then rolls back, or crash between the commit and the job.
  */
 export async function relayOutbox(
-  outbox = Dependency(generic(Repository<OutboxMessage>, OutboxMessage)),
-  queue = Dependency(OrderQueue),
+  outbox: Repository<OutboxMessage> = Dependency(),
+  queue: OrderQueue = Dependency(),
 ): Promise<number> {
   const messages = await outbox.find({}, { lock: 'skip', limit: 100 });
   for (const message of messages) {

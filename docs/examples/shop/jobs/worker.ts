@@ -4,10 +4,10 @@ import { jobProcessor } from 'scopewire/bullmq';
 import { Config } from '../config.js';
 import { NotFound } from '../domain/errors.js';
 import type { OutboxMessage } from '../domain/models.js';
-import { OrderService } from '../domain/order-service.js';
+import type { OrderService } from '../domain/order-service.js';
 import { connectionOf, QUEUE_NAME, Worker } from './queue.js';
 
-async function confirmOrder(job: Job<OutboxMessage['data']>, orders = Dependency(OrderService)) {
+async function confirmOrder(job: Job<OutboxMessage['data']>, orders: OrderService = Dependency()) {
   try {
     await orders.confirm(job.data.orderId);
   } catch (error) {
