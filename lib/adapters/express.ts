@@ -1,5 +1,6 @@
 import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from 'express';
 import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
+import { makeRoom } from './express/make-room.js';
 import { deliverCommitError, raise, runHandler, type ExpressExchange } from './express/run-handler.js';
 import type { ScopeOptions } from './http/options.js';
 import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
@@ -57,6 +58,8 @@ const fix = 'Put app.use(requestScope(di)) before the routes and middleware that
 export function requestScope(di: DependencyConfigurator, options: RequestScopeOptions = {}): RequestHandler {
   const opener = new ScopeOpener(di, options, express);
   return function requestScope(req, res, next) {
+    makeRoom(req, 'complete');
+    makeRoom(res, 'sendDate');
     const exchange = opener.open([req, res]);
     try {
       const started = opener.start(exchange, next);

@@ -19,12 +19,13 @@ export function runHandler(
     if (raised === undefined || raised !== error) raise(exchange, (raised = error), next);
   };
   if (target.takes(args.length - 1)) {
-    args[args.length - 1] = (signal?: unknown): void => {
+    const passOn = (signal?: unknown): void => {
       passedOn = true;
       exchange.next = undefined;
       if (signal && signal !== 'route' && signal !== 'router') fail(signal);
       else next(signal);
     };
+    args[args.length - 1] = passOn;
   }
 
   exchange.begin();

@@ -58,10 +58,16 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
     const outlets = this.#res as unknown as Outlets;
     if (outlets.end === this.#outermostEnd || this.#state !== 'writing') return;
     const layer = new ResponseLayer(outlets);
-    outlets.writeHead = (...args) => this.#writeHead(layer, args);
-    outlets.flushHeaders = () => this.#flushHeaders(layer);
-    outlets.write = (...args) => this.#write(layer, args);
-    outlets.end = this.#outermostEnd = (...args: unknown[]) => this.#end(layer, args);
+    // V8 puts a function written straight into a property in its old space, where it would keep the
+    // whole request from being collected young.
+    const writeHead = (...args: unknown[]): unknown => this.#writeHead(layer, args);
+    const flushHeaders = (): void => this.#flushHeaders(layer);
+    const write = (...args: unknown[]): unknown => this.#write(layer, args);
+    const end = (...args: unknown[]): unknown => this.#end(layer, args);
+    outlets.writeHead = writeHead;
+    outlets.flushHeaders = flushHeaders;
+    outlets.write = write;
+    outlets.end = this.#outermostEnd = end;
   }
 
   handlersSettled(): void {
