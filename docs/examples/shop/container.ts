@@ -1,3 +1,4 @@
+import type { Request } from 'express';
 import { Pool } from 'pg';
 import { DependencyConfigurator, keyOf } from 'scopewire';
 import { ExpressRequest } from 'scopewire/express';
@@ -35,6 +36,7 @@ export const di = new DependencyConfigurator({ name: 'shop' })
 
   // Requests only.
   .addScopeValue(ExpressRequest)
+  .addAlias(keyOf<Request>(), ExpressRequest)
   .addScoped(CurrentCustomer, { useFactory: authenticate })
   .addScoped(CustomerController)
   .addScoped(OrderController);

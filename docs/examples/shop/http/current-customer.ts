@@ -1,5 +1,4 @@
-import { Dependency } from 'scopewire';
-import { ExpressRequest } from 'scopewire/express';
+import type { Request } from 'express';
 import type { CustomerService } from '../domain/customer-service.js';
 import { Unauthorized } from './errors.js';
 
@@ -8,10 +7,7 @@ export class CurrentCustomer {
   constructor(readonly id: number) {}
 }
 
-export async function authenticate(
-  customers: CustomerService,
-  request = Dependency(ExpressRequest),
-): Promise<CurrentCustomer> {
+export async function authenticate(request: Request, customers: CustomerService): Promise<CurrentCustomer> {
   const apiKey = request.get('authorization')?.match(/^Bearer (.+)$/i)?.[1];
   const customer = apiKey && (await customers.withKey(apiKey));
   if (!customer) throw new Unauthorized();
