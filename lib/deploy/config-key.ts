@@ -1,9 +1,9 @@
-import { generic, optional, token, typeArg } from '../index.js';
+import { generic, optional, Scope, token, typeArg } from '../index.js';
 import type { DependencyConfigurator, Key, StandardSchema, Token } from '../index.js';
 import { callSite } from './call-site.js';
 import { scalar, toData, type Node } from './file/tree.js';
 import { suggest } from './near.js';
-import type { Position } from './problems.js';
+import type { Position, Problems } from './problems.js';
 import { checkConfig } from './validation.js';
 import { flag, number } from './values/formats.js';
 import { Reader } from './values/reader.js';
@@ -23,6 +23,8 @@ export const ServerValues = token<Values>('ServerConfigs');
 // One open generic serves every key, so that a class can name a config without reaching a registry.
 const Config = token('Config');
 const requests = new WeakMap<object, Request>();
+/** By root scope, the configs that were injected while no server ran. */
+const early = new WeakMap<Scope, Request[]>();
 
 type Widened<T> = T extends string ? string : T extends number ? number : T extends boolean ? boolean : T;
 
@@ -47,12 +49,26 @@ export function configKey(name: string, given?: unknown): Token {
 
 export function addConfigProvider(di: DependencyConfigurator): void {
   di.addSingleton(Config, {
-    inject: [typeArg<Key>(0), optional(ServerValues)],
-    useFactory: (argument, values = noValues()) =>
-      readConfig(requests.get(argument as object)!, new Reader(values)),
+    inject: [typeArg<Key>(0), optional(ServerValues), Scope],
+    useFactory(argument, values, root) {
+      const request = requests.get(argument as object)!;
+      if (!values) early.set(root, [...(early.get(root) ?? []), request]);
+      return readConfig(request, new Reader(values ?? noValues()));
+    },
     dispose: false,
     ifAbsent: true,
   });
+}
+
+/** What was built before `serve` holds the default, and would silently ignore the file. */
+export function checkEarlyConfigs(di: DependencyConfigurator, values: Values, problems: Problems): void {
+  for (const { name, at } of early.get(di.root) ?? []) {
+    if (!values.config(name)) continue;
+    problems.add(
+      at,
+      `Config "${name}" was injected before the server started, so it has its default. Leave building to serve.`,
+    );
+  }
 }
 
 /** Outside `serve`, as in a unit test, every config has its default. */

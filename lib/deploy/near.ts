@@ -23,7 +23,10 @@ function nearest(name: string, known: readonly string[]): string | undefined {
 }
 
 function fold(name: string): string {
-  return name.toLowerCase().replaceAll(/[-_\s]/g, '');
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replaceAll(/[-_\s]/g, '');
 }
 
 /** Edits between two words, where swapping neighbours is one. Gives up at `bound`. */

@@ -1,12 +1,12 @@
 import { ExpressRequest, ExpressResponse } from '../adapters/express.js';
 import type { DependencyConfigurator } from '../index.js';
-import { ServerValues } from './config-key.js';
+import { checkEarlyConfigs } from './config-key.js';
 import { sectionsOf, type DeploymentConfig, type DeploymentFiles } from './load-config.js';
 import { requirePeers } from './peers.js';
 import { Catalog, type Server } from './plan/catalog.js';
 import { Plan } from './plan/plan.js';
 import { Problems } from './problems.js';
-import { registerServices } from './providers/register.js';
+import { checkUnused, registerServices } from './providers/register.js';
 import { ServiceGraph } from './providers/service-graph.js';
 import type { ServiceRegistry } from './registry.js';
 import { Callers } from './remote/caller.js';
@@ -21,11 +21,7 @@ export async function prepare(
 ): Promise<Plan[]> {
   if (!registry?.registered)
     throw new TypeError('The ServiceRegistry comes first: serve(registry, config, name).');
-  if (registry.di.has(ServerValues)) {
-    throw new Error(
-      'This container already runs a server, or has run one. Make a container and a registry for each.',
-    );
-  }
+  checkUnused(registry.di);
   await requirePeers('express', 'yaml', 'zod');
   const problems = new Problems();
   const catalog = new Catalog(registry.registered, await sectionsOf(config, problems), env);
@@ -42,6 +38,7 @@ export async function prepare(
   const rehearsals: DependencyConfigurator[] = [];
   for (const server of servers) {
     const plan = await Plan.for(server, catalog, registry.di, problems);
+    checkEarlyConfigs(registry.di, server.values, problems);
     plans.push(plan);
     rehearsals.push(await rehearse(plan, registry.di, problems));
   }

@@ -113,6 +113,19 @@ describe('a proxy', () => {
     await expect(response.text()).rejects.toThrow('terminated');
   });
 
+  it('finishes a request that is under way when it is closed', async () => {
+    const upstream = deferred<ServerResponse>();
+    const { url, close } = await proxyTo(
+      (await mock((_request, response) => upstream.resolve(response))).url,
+    );
+    const reply = fetch(`${url}/people`);
+    const response = await upstream.promise;
+    const closed = close();
+    response.end('late');
+    expect(await (await reply).text()).toBe('late');
+    await closed;
+  });
+
   it('leaves its target when the client leaves', async () => {
     const upstream = deferred<ServerResponse>();
     const { url, errors, close } = await proxyTo(

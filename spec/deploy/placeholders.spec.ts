@@ -190,6 +190,21 @@ describe('a resolved value is never printed', () => {
     expect(printed).not.toContain('hunter2');
   });
 
+  it('by a cleanup that fails', async () => {
+    const type = {
+      create: (_deps, { dsn }) => ({ dsn }),
+      dispose: ({ dsn }) => Promise.reject(new Error(`Lost ${dsn}`)),
+    };
+    const yaml = withServer(
+      "service-definitions: { db: { config: { dsn: '${DSN}' } } }",
+      'published-services: [db]',
+    );
+    const { close } = await start(newRegistry().addServiceType('db', type), yaml, undefined, { env });
+    const printed = await failure(close());
+    expect(printed).toContain('Lost ${DSN}');
+    expect(printed).not.toContain('hunter2');
+  });
+
   it('by a listener that cannot bind', async () => {
     const { port } = await mock();
     const yaml = "deployments: { d: { servers: { s: { addr: '127.0.0.1:${PORT}' } } } }";
@@ -263,6 +278,14 @@ describe('configKey', () => {
     await expect(di.resolve(configKey('size', ['a']))).rejects.toThrow('Expected a list');
     await expect(di.resolve(configKey('szie'))).rejects.toThrow(
       'is not set and has no default. Did you mean "size"?',
+    );
+  });
+
+  it('refuses to serve once a config that the file sets has been injected with its default', async () => {
+    const registry = newRegistry();
+    await registry.di.resolve(configKey('size', 20));
+    await expect(start(registry, withServer('configs: { size: 5 }'))).rejects.toThrow(
+      'injected before the server started',
     );
   });
 

@@ -161,6 +161,11 @@ describe('a derived client', () => {
     });
   });
 
+  it("is not cleaned up through the service's own dispose", async () => {
+    const { close } = await caller([await refusingPort()], '', echoing('list', 'dispose'));
+    await expect(close()).resolves.toBeUndefined();
+  });
+
   it('reuses its connections', async () => {
     const { port, requests } = await mock(success(1));
     const { client } = await caller([port]);

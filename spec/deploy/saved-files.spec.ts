@@ -88,7 +88,10 @@ describe('a file as people save it', () => {
     ],
     [Buffer.from('PK\x03\x04zip'), '1: This line has a control character'],
     ['configs:\n\ta: 1', '2: Not valid YAML: Tabs are not allowed'],
-    ['configs:\n\u00A0\u00A0a: 1', '2: This line is indented with a no-break'],
+    ['configs:\n\u00A0\u00A0a: 1', '2: This line has a no-break'],
+    ['configs:\n  a:\u00A01\n  b: 2', '2: This line has a no-break'],
+    ['configs: { a:\u00A01 }', '1: This line has a no-break'],
+    ['```yaml\nconfigs:\n```', '1: This line is a Markdown fence'],
     ['configs:\n  db: { dsn: ${URL} }', 'put quotes around a placeholder'],
     ['configs:\n  a: !Ref b', '2: Unknown YAML tag'],
     [

@@ -15,6 +15,15 @@ class Refusal extends Error {
   }
 }
 
+const SPECIAL_SPACE = /^[ -]*(?:[\w.<-]+:)?[\u00A0\u2000-\u200B\u202F\u3000]/m;
+const USE_PLAIN_SPACES = 'This line has a no-break or other special space. Use plain spaces.';
+
+/** What comes along with text from a page or a chat, which the parser would blame on something else. */
+const PASTED: readonly [RegExp, string][] = [
+  [/^```/m, 'This line is a Markdown fence. Take it out.'],
+  [SPECIAL_SPACE, USE_PLAIN_SPACES],
+];
+
 const TOO_DEEP = `Values nest more than ${limits.nesting} deep.`;
 
 /** The documents of a file, or undefined if it is not YAML. */
@@ -35,7 +44,8 @@ export function parse(text: string, file: string, problems: Problems): Node[] | 
     });
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    return problems.add(locate(error.offset), error.message);
+    const pasted = PASTED.find(([pattern]) => pattern.test(text));
+    return problems.add(locate(pasted ? text.search(pasted[0]) : error.offset), pasted?.[1] ?? error.message);
   }
 }
 
@@ -125,13 +135,8 @@ class TreeBuilder {
         }
         continue;
       }
-      // Text pasted from a page or a chat has no-break spaces, which would silently become part of the key.
-      if (/^[\u00A0\u2000-\u200B\u202F\u3000]/.test(key.text)) {
-        throw new Refusal(
-          offset,
-          'This line is indented with a no-break or other special space. Use plain spaces.',
-        );
-      }
+      // It would silently become part of the key.
+      if (SPECIAL_SPACE.test(key.text)) throw new Refusal(offset, USE_PLAIN_SPACES);
       const first = entries.get(key.text)?.key.at;
       if (first)
         this.#problems.add(

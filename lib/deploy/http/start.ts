@@ -8,9 +8,10 @@ import type { DependencyConfigurator } from '../../index.js';
 import type { Untyped } from '../definitions.js';
 import type { Plan } from '../plan/plan.js';
 import { buildServices } from '../providers/build.js';
-import { registerServices } from '../providers/register.js';
+import { checkUnused, registerServices } from '../providers/register.js';
 import { Callers } from '../remote/caller.js';
 import type { RunningServer, ServeOptions } from '../serve.js';
+import type { Secrets } from '../values/secrets.js';
 import { createApp } from './app.js';
 import { listen } from './listen.js';
 
@@ -20,6 +21,7 @@ export async function start(
   di: DependencyConfigurator,
   options: ServeOptions,
 ): Promise<RunningServer> {
+  checkUnused(di);
   const { secrets } = plan.server.values;
   const log = (error: unknown): void =>
     console.error(`${plan.server.id}: ${secrets.redact(inspect(error, { depth: 5 }))}`);
@@ -29,6 +31,7 @@ export async function start(
   };
   const servers: Server[] = [];
   const stopping = { servers, timeout: plan.settings.shutdownTimeout };
+  const container = redacting(di, secrets);
   const urls: string[] = [];
 
   try {
@@ -59,14 +62,24 @@ export async function start(
     }
     for (const [index, listener] of listeners.entries()) urls.push(await listen(servers[index]!, listener));
   } catch (error) {
-    await shutdown(di, stopping).catch(report);
+    await shutdown(container, stopping).catch(report);
     throw secrets.redactError(error);
   }
 
-  const ignoreSignals = options.signals === false ? undefined : closeOnSignal(di, stopping);
+  const ignoreSignals = options.signals === false ? undefined : closeOnSignal(container, stopping);
   let closing: Promise<void> | undefined;
-  const close = (): Promise<void> => (closing ??= shutdown(di, stopping).finally(ignoreSignals));
+  const close = (): Promise<void> => (closing ??= shutdown(container, stopping).finally(ignoreSignals));
   return { name: plan.server.id, urls, close, [Symbol.asyncDispose]: close };
+}
+
+/** The container as shutdown sees it. Shutdown logs a failed cleanup, whose error may quote a resolved value. */
+function redacting(di: DependencyConfigurator, secrets: Secrets): DependencyConfigurator {
+  const view: Pick<DependencyConfigurator, 'scope' | 'close'> = {
+    scope: (options) => di.scope(options),
+    close: (options) =>
+      di.close(options).catch((error: unknown) => Promise.reject(secrets.redactError(error))),
+  };
+  return view as DependencyConfigurator;
 }
 
 async function createMiddlewares(plan: Plan): Promise<Map<string, RequestHandler[]>> {

@@ -10,6 +10,13 @@ import { checkingInputs } from './checking-inputs.js';
 
 const ADD = { singleton: 'addSingleton', scoped: 'addScoped', transient: 'addTransient' } as const;
 
+export function checkUnused(di: DependencyConfigurator): void {
+  if (!di.has(ServerValues)) return;
+  throw new Error(
+    'This container already runs a server, or has run one. Make a container and a registry for each.',
+  );
+}
+
 /** Makes every service a provider under its name, also those that the server is not known to need. */
 export function registerServices(plan: Plan, di: DependencyConfigurator, callers: Callers): void {
   di.addSingleton(ServerValues, { useValue: plan.server.values });
@@ -51,7 +58,11 @@ function registerRemote(service: Service, plan: Plan, di: DependencyConfigurator
     const { client, request } = createClient(remote!, type?.knownMethods, callers);
     return type?.remote ? type.remote(client, { config: config as Untyped, request }) : client;
   };
-  di.addSingleton(name, { inject: [], useFactory: () => callers.outside(() => withIngredients(create)) });
+  di.addSingleton(name, {
+    inject: [],
+    useFactory: () => callers.outside(() => withIngredients(create)),
+    dispose: type?.remote ? undefined : false,
+  });
 }
 
 /** A needed service has its ingredients ready. Another reads them if it is ever asked for. */

@@ -50,7 +50,9 @@ export function createClient(
   };
 
   const routed = remote.publishers.flatMap(({ router }) => router.routes.map((route) => route.name));
-  const client = Object.fromEntries([...(knownMethods ?? []), ...routed].map((name) => [name, method(name)]));
+  // The container would call a `dispose` of the client, and `await` a `then`.
+  const unrouted = (knownMethods ?? []).filter((name) => name !== 'dispose' && name !== 'then');
+  const client = Object.fromEntries([...unrouted, ...routed].map((name) => [name, method(name)]));
   return { client: knownMethods ? client : ignoringCase(client), request };
 }
 
