@@ -32,7 +32,7 @@ export async function compareRoutes({ rounds, seconds }) {
         await server.stop();
       }
     };
-    const samples = await interleave(['by hand', 'generated'], { rounds, measure });
+    const samples = await interleave(['by hand', 'generated', 'by hand, tuned'], { rounds, measure });
     tables.push(ratioTable(samples, { baseline: 'by hand', unit: 'req/s', title }));
   }
   return tables.join('\n\n');

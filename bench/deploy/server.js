@@ -1,4 +1,5 @@
 // Serves GET and POST /users in the way that the first argument names, and reports its port.
+import { createServer, IncomingMessage, ServerResponse } from 'node:http';
 import { fileURLToPath } from 'node:url';
 import express from 'express';
 import { DependencyConfigurator } from 'scopewire';
@@ -13,6 +14,17 @@ class Users {
   async create({ name }) {
     return { id: '7', name };
   }
+}
+
+/** What `serve` does to spare Express from swapping prototypes, so that the cost of the rest shows. */
+function classesFor(app) {
+  const classes = {
+    IncomingMessage: class extends IncomingMessage {},
+    ServerResponse: class extends ServerResponse {},
+  };
+  app.request = Object.setPrototypeOf(classes.IncomingMessage.prototype, app.request);
+  app.response = Object.setPrototypeOf(classes.ServerResponse.prototype, app.response);
+  return classes;
 }
 
 if (process.argv[2] === 'generated') {
@@ -32,5 +44,6 @@ if (process.argv[2] === 'generated') {
   app.post('/users', express.json(), async (req, res) => {
     res.json({ status: 'success', data: await users.create(req.body) });
   });
-  const server = app.listen(0, '127.0.0.1', () => report(server.address().port));
+  const server = createServer(process.argv[2] === 'by hand, tuned' ? classesFor(app) : {}, app);
+  server.listen(0, '127.0.0.1', () => report(server.address().port));
 }

@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { createServer, type Server } from 'node:http';
+import type { Server } from 'node:http';
 import { inspect } from 'node:util';
 import type { RequestHandler } from 'express';
 import { requestScope } from '../../adapters/express.js';
@@ -14,6 +14,7 @@ import type { RunningServer, ServeOptions } from '../serve.js';
 import type { Secrets } from '../values/secrets.js';
 import { createApp } from './app.js';
 import { listen } from './listen.js';
+import { serverFor } from './server.js';
 
 /** Builds what a plan needs and listens. If any step fails, all that was done is undone. */
 export async function start(
@@ -58,7 +59,7 @@ export async function start(
       const closed = new AbortController();
       setMaxListeners(0, closed.signal);
       const app = await createApp(listener, shared, closed.signal);
-      servers.push(createServer(app).once('close', () => closed.abort()));
+      servers.push(serverFor(app).once('close', () => closed.abort()));
     }
     for (const [index, listener] of listeners.entries()) urls.push(await listen(servers[index]!, listener));
   } catch (error) {
