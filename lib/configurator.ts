@@ -1,5 +1,4 @@
 import { Container } from './container.js';
-import { closeFailed } from './errors/run-problems.js';
 import { invalidArgument } from './errors/usage.js';
 import { resolveAsync, resolveSync } from './execution/entry.js';
 import { isKey, type Key, type Resolved, type Type } from './keys/key.js';
@@ -8,13 +7,11 @@ import { type DependencyGraph, graphOf } from './management/graph.js';
 import {
   dependsOn,
   listProviders,
-  providerBehind,
   type ProviderInfo,
   type ProviderStatus,
   statusOf,
 } from './management/listing.js';
 import { type Override, Overrides } from './management/overrides.js';
-import { retire, singletonsOn } from './management/retire.js';
 import { start, validate } from './management/start.js';
 import { isDebugging, logEvent } from './observing/debug-log.js';
 import type { ContainerEvent } from './observing/events.js';
@@ -23,13 +20,13 @@ import type { Injected, ParametersOf } from './reflection/injected.js';
 import { checkRegistrable, misregistered } from './registry/check-options.js';
 import { type RawOptions, toForwarder, toProvider } from './registry/normalise.js';
 import type { DuplicateOptions, InjectList, LifecycleOptions, ProviderOptions } from './registry/options.js';
-import type { Lifetime } from './registry/provider.js';
+import { type Lifetime, LIFETIMES } from './registry/provider.js';
 import type { Register } from './registry/register.js';
 import { type ConfiguratorOptions, toSettings } from './registry/settings.js';
 import { closedError } from './scopes/admission.js';
 import type { CloseOptions } from './scopes/closing.js';
 import type { ScopeOptions } from './scopes/open.js';
-import type { Scope } from './scopes/scope.js';
+import { Scope } from './scopes/scope.js';
 import { Phase } from './scopes/scope-state.js';
 
 /**
@@ -44,10 +41,11 @@ import { Phase } from './scopes/scope-state.js';
  */
 export class DependencyConfigurator {
   readonly #container: Container;
-  #overrides: Overrides | undefined;
+  readonly #overrides: Overrides;
 
   constructor(options: ConfiguratorOptions = {}) {
-    this.#container = new Container(toSettings(options));
+    this.#container = new Container(this, toSettings(options));
+    this.#overrides = new Overrides(this.#container);
     if (isDebugging()) this.observe(logEvent);
   }
 
@@ -83,10 +81,7 @@ export class DependencyConfigurator {
    * await using _ = di.override(Mailer, { useValue: fakeMailer });
    */
   readonly override: Register<Override, true, { readonly lifetime?: Lifetime }> = (key, options) =>
-    (this.#overrides ??= new Overrides(this.#container)).begin(
-      this.#whileOpen('override', key),
-      (options ?? {}) as RawOptions,
-    );
+    this.#overrides.begin(this.#whileOpen('override', key), (options ?? {}) as RawOptions);
 
   /** The name that errors and graphs show beside its providers. */
   get name(): string | undefined {
@@ -182,7 +177,7 @@ export class DependencyConfigurator {
     lifetime: Lifetime,
     options?: Omit<ProviderOptions<never, never, InjectList>, `use${string}`>,
   ): (target: Type, context?: ClassDecoratorContext) => void {
-    if (lifetime !== 'singleton' && lifetime !== 'scoped' && lifetime !== 'transient') {
+    if (!LIFETIMES.includes(lifetime)) {
       throw invalidArgument(
         'register() takes a lifetime.',
         "Write @di.register('singleton'), 'scoped' or 'transient'.",
@@ -309,10 +304,7 @@ export class DependencyConfigurator {
    * await di.reset(Pool);
    */
   async reset(key: Key): Promise<void> {
-    const container = this.#container;
-    const target = providerBehind(container.plan, this.#whileOpen('reset', key));
-    const failures = await retire(container, singletonsOn(container, target.key));
-    if (failures.length > 0) throw closeFailed(failures, undefined);
+    await this.#overrides.reset(this.#whileOpen('reset', key));
   }
 
   /**
@@ -326,7 +318,7 @@ export class DependencyConfigurator {
     const { settings, registry } = this.#container;
     const fork = new DependencyConfigurator(settings);
     fork.#container.registry.copy(registry);
-    for (const provider of registry.history())
+    for (const provider of fork.#container.registry.history())
       if (provider.kind === 'value') fork.#container.borrowedValues.add(provider);
     return fork;
   }
@@ -381,7 +373,7 @@ export class DependencyConfigurator {
     if (typeof listener !== 'function')
       throw invalidArgument('observe() takes a function.', 'It is called with each event.');
     const container = this.#container;
-    const own = (event: ContainerEvent): void => listener(event);
+    const own = (event: ContainerEvent): unknown => listener(event);
     const { listeners } = (container.observers ??= new Observers());
     listeners.add(own);
     // Generated code has no calls to observers in it.
@@ -404,6 +396,12 @@ export class DependencyConfigurator {
   #whileOpen(attempt: string, key: Key): Key {
     const { root } = this.#container;
     if (root.phase === Phase.closed) throw closedError(root, attempt, key);
+    if (key === Scope)
+      throw misregistered(
+        key,
+        'it always resolves to the owning scope',
+        'Register a class or token of your own.',
+      );
     return key;
   }
 }

@@ -22,6 +22,7 @@ const NO_NODES: ReadonlyMap<unknown, Node> = new Map();
 
 /** The inside of a configurator: what its scopes share. */
 export class Container implements PlanSource {
+  readonly configurator: object;
   readonly settings: Settings;
   readonly levels: readonly string[];
   /** The level of a scope opened on the root. */
@@ -51,7 +52,8 @@ export class Container implements PlanSource {
   #values: Map<unknown, boolean> | undefined = undefined;
   readonly #autoProviders = new WeakMap<Function, Provider>();
 
-  constructor(settings: Settings) {
+  constructor(configurator: object, settings: Settings) {
+    this.configurator = configurator;
     this.settings = settings;
     this.levels = settings.levels;
     this.firstLevel = levelAfter(settings.levels, NO_LEVEL);

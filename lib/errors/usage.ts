@@ -1,9 +1,27 @@
 import type { DependencyError } from './dependency-error.js';
 import { errorOf, plainStop } from './failure.js';
+import { nearName } from './near-names.js';
 
 /** For a call that can never be right. `subject` names the key that it was about. */
 export function invalidArgument(summary: string, hint: string, subject?: string): DependencyError {
   return errorOf({ code: 'INVALID_PROVIDER', summary, hint }, subject ? [plainStop(subject)] : []);
+}
+
+/** The error for options that are not an object of these names, if they are not. */
+export function checkOptionNames(
+  call: string,
+  options: unknown,
+  known: readonly string[],
+): DependencyError | undefined {
+  const hint = `Write ${call}({ ${known.join(', ')} }), with any of them left out.`;
+  if (typeof options !== 'object' || options === null || options instanceof Error)
+    return invalidArgument(`${call}() takes an object of options.`, hint);
+  for (const name in options) {
+    if (known.includes(name)) continue;
+    const near = nearName(name, known);
+    return invalidArgument(`${call}() has no option ${name}.`, near ? `Did you mean ${near}?` : hint);
+  }
+  return undefined;
 }
 
 export function duplicateProvider(name: string): DependencyError {
@@ -37,9 +55,9 @@ export function providedToRoot(name: string): DependencyError {
 export function strayMarker(name: string): DependencyError {
   return invalidArgument(
     `Dependency(${name}) was evaluated outside an injected call.`,
-    'It works as the default of a parameter: of a function called through resolve(fn) or run(fn), or of an ' +
-      'async method of an instance that the container built. In a direct call, pass the argument. For a ' +
-      'constructor, use `static inject` or the type transform.',
+    'It works as the whole default of a parameter: of a function called through resolve(fn) or run(fn), or of an ' +
+      'async method of an instance that the container built and that is not frozen. In a direct call, pass the ' +
+      'argument. For a constructor, use `static inject` or the type transform.',
     name,
   );
 }

@@ -1,13 +1,14 @@
-import { Failure } from '../errors/failure.js';
 import type { Key } from '../keys/key.js';
 import type { Node } from '../planning/node.js';
 import { activity } from '../scopes/activity.js';
-import { type Cell, Vacant } from '../scopes/cell.js';
+import type { Cell } from '../scopes/cell.js';
 import { refuseIfClosed } from '../scopes/cleanup.js';
 import { adopt } from '../scopes/ownership.js';
+import { isPromise } from '../scopes/promises.js';
 import type { ScopeState } from '../scopes/scope-state.js';
+import { abandon } from './abandon.js';
 import { outcomeOf } from './deliver.js';
-import { injectMethodsOfResult } from './methods.js';
+import { injectMethods } from './methods.js';
 import { Pending } from './pending.js';
 
 /** Takes on what a plain factory has returned, which was called with `activity.awaited` cleared. Gives the instance, or a `Pending` that will fill `cell`. */
@@ -18,10 +19,9 @@ export function receive(
   cell: Cell | undefined,
   result: unknown,
 ): unknown {
-  if (node.timing === 'async' || result instanceof Promise)
-    return new Arrival(node, state, builtFor, cell, result as Promise<unknown>);
-  adopt(state, node.slot!, result, builtFor);
-  injectMethodsOfResult(node, result, state);
+  if (isPromise(result)) return new Arrival(node, state, builtFor, cell, result);
+  adopt(state, node, result, builtFor);
+  injectMethods(node, result, state);
   return result;
 }
 
@@ -64,8 +64,8 @@ export class Arrival extends Pending {
   private arrive(instance: unknown): unknown {
     const { node, state, cell } = this;
     try {
-      refuseIfClosed(state, node, adopt(state, node.slot!, instance, this.builtFor));
-      injectMethodsOfResult(node, instance, state);
+      refuseIfClosed(state, node, adopt(state, node, instance, this.builtFor));
+      injectMethods(node, instance, state);
     } catch (thrown) {
       return this.fail(thrown);
     }
@@ -75,9 +75,7 @@ export class Arrival extends Pending {
   }
 
   private fail(thrown: unknown): unknown {
-    const failure = Failure.at(this.node, thrown);
-    if (this.cell !== undefined) this.cell.value = new Vacant(failure);
-    this.settle(undefined, failure);
+    this.settle(undefined, abandon(this.node, this.state, this.cell, thrown));
     return this.spareFor && outcomeOf(this.spareKey!, this.spareFor);
   }
 }

@@ -6,22 +6,21 @@ import type { Callable } from '../reflection/callable.js';
 import { plannedNode } from './request.js';
 
 /** Keeps functions that compute their keys, or are made from text, from growing these without end. */
-const MAX_KEYS = 64;
+const MAX_KEYS = 1000;
 const MAX_SITES = 10_000;
 
 /** What one injected function has asked a container for: a cache for its calls, and its entry in the graph. */
 export class CallSite {
   readonly name: string;
-  readonly asked: Set<Key>;
+  readonly asked = new Set<Key>();
   readonly #container: Container;
   #version = -1;
   #keys: Key[] = [];
   #nodes: Node[] = [];
 
-  constructor(container: Container, { fn, handle, keys }: Callable) {
+  constructor(container: Container, { fn, handle }: Callable) {
     this.#container = container;
     this.name = fn.name || handle.name || '(anonymous function)';
-    this.asked = new Set(keys?.filter((key) => !isFleeting(key)));
   }
 
   /** The node for the function's n-th dependency. */
@@ -37,8 +36,12 @@ export class CallSite {
     this.#version = this.#container.version;
     this.#keys[index] = key;
     this.#nodes[index] = node;
-    if (this.asked.size < MAX_KEYS) this.asked.add(key);
+    this.note(key);
     return node;
+  }
+
+  note(key: Key): void {
+    if (this.asked.size < MAX_KEYS && !isFleeting(key)) this.asked.add(key);
   }
 }
 
@@ -50,5 +53,7 @@ export function callSiteOf(container: Container, callable: Callable): CallSite {
     if (callSites.size >= MAX_SITES) callSites.clear();
     callSites.set(callable.source, (site = new CallSite(container, callable)));
   }
+  // Functions of one text may differ in their lists, as those from a function that makes handlers do.
+  if (callable.keys !== undefined) for (const key of callable.keys) site.note(key);
   return site;
 }

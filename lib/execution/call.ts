@@ -12,7 +12,9 @@ import { HIDDEN_SOURCE, type Signature } from '../reflection/signature.js';
 import { markedKey } from '../reflection/transformed/index.js';
 import { activity } from '../scopes/activity.js';
 import { closedError, servesItsInstances } from '../scopes/admission.js';
+import { makeCurrent } from '../scopes/ambient.js';
 import type { Cell } from '../scopes/cell.js';
+import { isPromise, Untouched } from '../scopes/promises.js';
 import { Run } from '../scopes/run.js';
 import { Phase, type ScopeState } from '../scopes/scope-state.js';
 import type { CallSite } from './call-site.js';
@@ -113,9 +115,7 @@ class Call {
 
   attemptInScope(): unknown {
     const state = this.#state;
-    const { ambient } = state.container;
-    const isEntered = ambient === undefined || state.parent === undefined || ambient.getStore() === state;
-    return isEntered ? this.attempt() : ambient.run(state, () => this.attempt());
+    return state.parent === undefined ? this.attempt() : makeCurrent(state, () => this.attempt());
   }
 
   attempt(): unknown {
@@ -138,7 +138,7 @@ class Call {
     }
     if (this.#waiting === undefined) return result;
     // An async function turns the signal into a rejection.
-    if (result instanceof Promise) result.catch(() => {});
+    if (isPromise(result)) result.catch(() => {});
     return this.#retry(this.#waiting);
   }
 
@@ -154,8 +154,12 @@ class Call {
     const index = this.cursor++;
     const state = this.#state;
     const node = this.#site?.nodeAt(index, key) ?? plannedNode(state, key);
-    if (state.phase !== Phase.open && !servesItsInstances(state))
-      this.#abort(closedError(state, 'resolve', key));
+    // A cleanup may still use a singleton that is there already.
+    const isServed =
+      state.phase === Phase.open ||
+      servesItsInstances(state) ||
+      (node.settled && state.closing !== undefined);
+    if (!isServed) this.#abort(closedError(state, 'resolve', key));
     return node.settled && activity.count === 0 ? node.value : this.#build(index, key, node);
   }
 
@@ -195,7 +199,11 @@ class Call {
   #retry(waiting: readonly Pending[]): Promise<unknown> {
     this.hasWaited = true;
     this.#waiting = undefined;
-    return Promise.all(waiting.map((pending) => pending.outcome())).then(() => this.attemptInScope());
+    return Promise.all(waiting.map((pending) => pending.outcome())).then(() => {
+      const result = this.attemptInScope();
+      // Of what a provider returns, only a promise is awaited.
+      return this.#site !== undefined || isPromise(result) ? result : new Untouched(result);
+    });
   }
 }
 
@@ -211,6 +219,7 @@ function countMarkers({ positions, nested }: Signature, args: readonly unknown[]
 /** A transient counts, since the caller never sees it and so cannot clean it up. */
 function needsScope(node: Node, root: ScopeState): boolean {
   if (node.failed) return false;
+  if (node.kind === 'scope') return true;
   if (node.rank !== Rank.none || (node.traits & (Trait.transient | Trait.unloaded)) !== 0) return true;
   return refusalAtRoot(root.container.plan, node, undefined) !== undefined;
 }

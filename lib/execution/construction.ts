@@ -1,18 +1,18 @@
 import { Failure } from '../errors/failure.js';
-import { cycle, tooDeep } from '../errors/plan-problems.js';
-import { generatorMisuse, missingMember } from '../errors/run-problems.js';
+import { tooDeep } from '../errors/plan-problems.js';
 import { MAX_DEPTH } from '../planning/limits.js';
-import type { Node, Step } from '../planning/node.js';
-import { type Callable, callableOf } from '../reflection/callable.js';
+import type { Node } from '../planning/node.js';
 import { activity, currentRequester, stopTracing, trace } from '../scopes/activity.js';
-import { type Cell, Vacant } from '../scopes/cell.js';
+import type { Cell } from '../scopes/cell.js';
 import { refuseIfClosed } from '../scopes/cleanup.js';
-import { adopt, type CleanupGenerator, disposerOf, possess, type Possession } from '../scopes/ownership.js';
+import { adopt, disown, disposerOf, possess, type Possession } from '../scopes/ownership.js';
+import { isPromise, Untouched, unwrap } from '../scopes/promises.js';
 import type { ScopeState } from '../scopes/scope-state.js';
-import { callForProvider } from './call.js';
+import { abandon } from './abandon.js';
 import { instantiate } from './instantiate.js';
-import { injectMethods, injectMethodsOfResult } from './methods.js';
+import { injectMethods } from './methods.js';
 import { Pending, type Waiter } from './pending.js';
+import { runStep, Yielded } from './steps.js';
 
 /**
  * Builds any node from its arguments, some of which may be pending. Gives the instance, or a `Pending` that
@@ -32,13 +32,15 @@ const NO_ARGUMENTS: unknown[] = [];
 const NOT_STARTED = -1;
 
 export class Construction extends Pending implements Waiter {
-  readonly #cell: Cell | undefined;
   /** The construction whose call back started this one. */
-  #requester: Construction | undefined;
+  requester: Construction | undefined;
+  readonly #depth: number;
+  readonly #cell: Cell | undefined;
   #args: unknown[];
   #missingArguments = 0;
   #stepIndex = NOT_STARTED;
-  #generator: CleanupGenerator | undefined = undefined;
+  /** What the constructor or the first step gave, before any hook could replace it. */
+  #made: unknown = undefined;
   #possession: Possession | undefined = undefined;
   #isTraced = false;
   #startedAt: number | undefined = undefined;
@@ -53,23 +55,22 @@ export class Construction extends Pending implements Waiter {
     super(node, state, builtFor);
     this.#cell = cell;
     this.#args = args;
-    this.#requester = currentRequester();
+    this.requester = currentRequester();
+    this.#depth = this.requester === undefined ? 0 : this.requester.#depth + 1;
   }
 
   start(): unknown {
-    if (this.#requester !== undefined && this.#cell === undefined) this.#refuseRecursion();
+    if (this.#depth > MAX_DEPTH) throw new Failure(tooDeep(MAX_DEPTH));
     for (const argument of this.#args) {
       if (!(argument instanceof Pending)) continue;
       this.#missingArguments++;
       this.waitFor(argument);
     }
-    if (this.#missingArguments === 0) {
-      try {
-        if (this.#begin()) return this.#succeed();
-      } catch (thrown) {
-        this.#giveUp(thrown);
-        throw thrown;
-      }
+    try {
+      if (this.#missingArguments === 0 && this.#begin()) return this.#succeed();
+    } catch (thrown) {
+      this.#giveUp(thrown);
+      throw thrown;
     }
     this.state.addWork(this);
     return this;
@@ -82,35 +83,22 @@ export class Construction extends Pending implements Waiter {
     else if (--this.#missingArguments === 0) this.#resume(undefined);
   }
 
-  /** A transient has no cell that would show it to be under construction. */
-  #refuseRecursion(): void {
-    let depth = 0;
-    for (let above = this.#requester; above !== undefined && !above.done; above = above.#requester) {
-      if (above.node === this.node && above.state === this.state) throw new Failure(cycle());
-      if (++depth > MAX_DEPTH) throw new Failure(tooDeep(MAX_DEPTH));
-    }
-  }
-
   #resume(result: unknown): void {
+    const isStarted = this.#stepIndex !== NOT_STARTED;
     try {
-      if (this.#stepIndex === NOT_STARTED) {
+      if (isStarted) this.#accept(result);
+      else
         this.#args = this.#args.map((argument) => (argument instanceof Pending ? argument.value : argument));
-        refuseIfClosed(this.state, this.node, this.#possession);
-        if (!this.#begin()) return;
-      } else {
-        this.#accept(result);
-        refuseIfClosed(this.state, this.node, this.#possession);
-        if (this.#stepIndex < this.node.steps.length && !this.#advance()) return;
-      }
+      refuseIfClosed(this.state, this.node, this.#possession);
+      if (!(isStarted ? this.#advance() : this.#begin())) return;
+      this.#succeed();
     } catch (thrown) {
       return this.#fail(thrown);
     }
-    const instance = this.#succeed();
-    if (this.#cell !== undefined) this.#cell.value = instance;
-    this.settle(instance);
+    this.settle(this.value);
   }
 
-  /** True if it finished without waiting. */
+  /** Like `#advance`, it gives true if it finished without waiting. */
   #begin(): boolean {
     const { node, state } = this;
     if (node.kind === 'alias' || node.kind === 'list') {
@@ -119,7 +107,7 @@ export class Construction extends Pending implements Waiter {
     }
     if (state.container.observers !== undefined) this.#startedAt = performance.now();
     this.#isTraced = node.traced;
-    return this.#isTraced ? trace(this, () => this.#advance()) : this.#advance();
+    return node.traced ? trace(this, () => this.#advance()) : this.#advance();
   }
 
   #advance(): boolean {
@@ -130,11 +118,11 @@ export class Construction extends Pending implements Waiter {
     try {
       if (this.#stepIndex === NOT_STARTED) {
         this.#stepIndex = 0;
-        if (node.type !== undefined) this.#adoptConstructed(instantiate(node, this.#args));
+        if (node.type !== undefined) this.#takeOn(instantiate(node, this.#args));
       }
       while (this.#stepIndex < node.steps.length) {
-        const result = this.#call(node.steps[this.#stepIndex]!);
-        if (result === this) return false;
+        const result = runStep(node.steps[this.#stepIndex]!, this.#args, this);
+        if (this.#waitsFor(result)) return false;
         this.#accept(result);
       }
       return true;
@@ -144,88 +132,63 @@ export class Construction extends Pending implements Waiter {
     }
   }
 
-  /** Gives the step's result, or this construction itself if it now waits for the result. */
-  #call({ role, call, from, to }: Step): unknown {
-    const { kind } = this.node.slot!.provider;
-    let args =
-      from === 0 && to === this.#args.length && role === 'make' ? this.#args : this.#args.slice(from, to);
-    let self: unknown;
-    let callable = call as Callable;
-    if (typeof call !== 'object') {
-      if (role === 'make') [self, ...args] = args;
-      else self = this.value;
-      const member = (self as Record<PropertyKey, unknown> | undefined)?.[call];
-      if (typeof member === 'function') callable = callableOf(member);
-      else if (role === 'make' && call !== 'create' && call in Object(self)) return new Borrowed(member);
-      else throw new Failure(missingMember(String(call)));
-    } else if (role !== 'make') args.push(this.value);
-
-    let result = callForProvider(callable, self, args, this);
-    if (role === 'make' && (kind === 'value' || kind === 'alias')) return result;
-    if (role === 'make' && kind === 'generator') {
-      result =
-        result instanceof Promise ? result.then((made) => this.#firstYield(made)) : this.#firstYield(result);
+  #waitsFor(result: unknown): boolean {
+    if (result instanceof Pending) {
+      this.waitFor(result);
+      return true;
     }
-    if (result instanceof Promise) this.#await(result);
-    else if (result instanceof Pending) this.waitFor(result);
-    else if (callable.async) this.#await(Promise.resolve(result));
-    else return result;
-    return this;
-  }
-
-  #await(promise: Promise<unknown>): void {
+    if (!isPromise(result)) return false;
     if (this.node.timing === 'sync') this.node.timing = 'promised';
-    promise.then(
-      (result) => this.#resume(result),
+    result.then(
+      (value) => this.#resume(value),
       (thrown: unknown) => this.#fail(thrown),
     );
-  }
-
-  #firstYield(made: unknown): unknown {
-    const generator = made as CleanupGenerator | undefined;
-    if (typeof generator?.next !== 'function')
-      throw new Failure(generatorMisuse('did not return a generator'));
-    this.#generator = generator;
-    return generator.next();
+    return true;
   }
 
   #accept(result: unknown): void {
-    const { node, state, builtFor } = this;
-    const slot = node.slot!;
+    const { node, state } = this;
     const { role } = node.steps[this.#stepIndex++]!;
-    if (role === 'prepare' || (role === 'replace' && result === undefined)) return;
-    if (role !== 'make') {
-      // The original is what gets cleaned up. This only keeps a factory from claiming its wrapper.
-      if (result !== this.value && disposerOf(result)) possess(state, slot, result, builtFor, false);
-      this.value = result;
-    } else if (this.#generator !== undefined) {
-      const { done, value } = result as IteratorResult<unknown>;
-      if (done) throw new Failure(generatorMisuse('ended without yielding'));
-      this.#possession = possess(state, slot, (this.value = value), builtFor, this.#generator);
-      injectMethodsOfResult(node, value, state);
-    } else if (result instanceof Borrowed) {
-      this.value = result.value;
-      this.#possession = slot.provider.dispose
-        ? adopt(state, slot, this.value, builtFor)
-        : possess(state, slot, this.value, builtFor, false);
-    } else {
-      this.#possession = adopt(state, slot, (this.value = result), builtFor);
-      if (slot.provider.kind !== 'value') injectMethodsOfResult(node, result, state);
-    }
+    if (role === 'make') return this.#takeOn(result);
+    const replacement = unwrap(result);
+    if (role === 'prepare' || replacement === this.value || (role === 'replace' && replacement === undefined))
+      return;
+    // The original is what gets cleaned up. This only keeps a factory from claiming its wrapper.
+    if (disposerOf(replacement)) possess(state, node.slot!, replacement, this.builtFor, false);
+    injectMethods(node, (this.value = replacement), state);
   }
 
-  #adoptConstructed(instance: object): void {
-    this.value = instance;
-    this.#possession = adopt(this.state, this.node.slot!, instance, this.builtFor);
-    injectMethods(this.node, instance, this.state);
+  #takeOn(made: unknown): void {
+    this.#made = made;
+    this.value = unwrap(made);
+    this.#possess();
+    if (this.node.slot!.provider.kind !== 'value' && !isBorrowed(made))
+      injectMethods(this.node, this.value, this.state);
+  }
+
+  #possess(): void {
+    const { node, state, builtFor } = this;
+    const made = this.#made;
+    const instance = unwrap(made);
+    if (made instanceof Yielded)
+      this.#possession = possess(state, node.slot!, instance, builtFor, made.generator);
+    else if (isBorrowed(made) && !node.slot!.provider.dispose)
+      this.#possession = possess(state, node.slot!, instance, builtFor, false);
+    else this.#possession = adopt(state, node, instance, builtFor);
   }
 
   #succeed(): unknown {
+    const { node, state } = this;
+    if (node.steps.length > (node.type === undefined ? 1 : 0)) {
+      // An `init` or a hook may have given it a disposer, or have built something that it must go before.
+      if (this.#possession !== undefined) disown(state, this.#possession);
+      this.#possess();
+    }
     if (this.#possession !== undefined)
-      this.#possession.uncommitted = this.node.slot!.provider.commit !== undefined;
+      this.#possession.uncommitted = node.slot!.provider.commit !== undefined;
+    if (this.#cell !== undefined) this.#cell.value = this.value;
     this.#end();
-    if (this.#startedAt !== undefined)
-      this.state.container.observers?.built(this.state, this.node, this.#startedAt);
+    if (this.#startedAt !== undefined) state.container.observers?.built(state, node, this.#startedAt);
     return this.value;
   }
 
@@ -236,25 +199,18 @@ export class Construction extends Pending implements Waiter {
   }
 
   #fail(thrown: unknown): void {
-    const failure = Failure.at(this.node, thrown);
-    if (this.#cell !== undefined) this.#cell.value = new Vacant(failure);
     this.#giveUp(thrown);
-    this.settle(undefined, failure);
+    this.settle(undefined, abandon(this.node, this.state, this.#cell, thrown));
   }
 
   #end(): void {
     this.done = true;
     this.#args = NO_ARGUMENTS;
-    this.#requester = undefined;
+    this.requester = undefined;
     if (this.#isTraced) stopTracing();
   }
 }
 
-/** A member of another service, which is that service's to clean up. */
-class Borrowed {
-  readonly value: unknown;
-
-  constructor(value: unknown) {
-    this.value = value;
-  }
+function isBorrowed(made: unknown): boolean {
+  return made instanceof Untouched && made.isBorrowed;
 }

@@ -7,10 +7,11 @@ import { type Node, Trait } from '../planning/node.js';
 import { findPath } from '../planning/search.js';
 import { BUILDING, type Cell, isReady } from '../scopes/cell.js';
 import type { ScopeState } from '../scopes/scope-state.js';
-import { ownerOf } from './interpret.js';
+import { stopsOf } from './call-backs.js';
+import { cellOf } from './interpret.js';
 import { pathToUnloaded } from './loading.js';
 import { Pending, unfinished } from './pending.js';
-import { admit, request, stopsOf } from './request.js';
+import { admit, request } from './request.js';
 
 /** A promise of what `request` gave. */
 export function promiseOf(key: Key, value: unknown): Promise<unknown> {
@@ -104,7 +105,6 @@ function isBuiltSingleton({ slot }: Node): boolean {
 
 /** What is on the call stack counts too, since trying it gives the better error: a cycle. */
 function isCached(node: Node, state: ScopeState): boolean {
-  const owner = node.level === undefined ? state : ownerOf(node, state);
-  const cell = node.kind === 'scoped' ? owner?.findCell(node.slot!) : node.slot?.cell;
+  const cell = cellOf(node, state);
   return cell !== undefined && (cell.value === BUILDING || isReady(cell.value));
 }

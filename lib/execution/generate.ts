@@ -7,9 +7,10 @@ import { BUILDING, Unready } from '../scopes/cell.js';
 import { adopt } from '../scopes/ownership.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { scopeValue } from '../scopes/scope-values.js';
+import { abandon } from './abandon.js';
 import { receive } from './arrival.js';
 import { construct } from './construction.js';
-import { abandon, atLevel, fromCell, resolveNode } from './interpret.js';
+import { atLevel, fromCell, resolveNode } from './interpret.js';
 import { Pending } from './pending.js';
 import { tuning } from './tuning.js';
 
@@ -57,7 +58,7 @@ function unwind(trail: Trail | undefined, state: ScopeState, thrown: unknown): u
   return unwind(
     outer,
     state,
-    abandon(node, node.kind === 'scoped' ? state.findCell(node.slot!) : undefined, thrown),
+    abandon(node, state, node.kind === 'scoped' ? state.findCell(node.slot!) : undefined, thrown),
   );
 }
 
@@ -129,7 +130,7 @@ class Writer {
     this.#lines.push(
       `${cell}.value = ${code};`,
       `} else if ((${code} = ${cell}.value) instanceof ${this.#use(Unready)}) {`,
-      `${this.#at(outer)} ${code} = ${this.#use(fromCell)}(${this.#use(node)}, state, undefined, ${cell});`,
+      `${this.#at(outer)} ${code} = ${this.#use(fromCell)}(${this.#use(node)}, state, ${cell});`,
       '}',
     );
     this.#scoped.set(node, operand);
@@ -167,9 +168,12 @@ class Writer {
   #adoption(node: Node, instance: string): string {
     const { dispose } = node.slot!.provider;
     const [slot, cleanup] = [this.#use(node.slot), `${instance}Cleanup`];
-    const general = `${this.#use(adopt)}(state, ${slot}, ${instance}, builtFor);`;
+    const general = `${this.#use(adopt)}(state, ${this.#use(node)}, ${instance}, builtFor);`;
     const disposer = [Symbol.asyncDispose, Symbol.dispose, 'dispose']
-      .map((name) => `typeof ${instance}[${this.#use(name)}] === 'function' ? ${this.#use(name)} : `)
+      .map(
+        (name) =>
+          `${this.#use(name)} in ${instance} && typeof ${instance}[${this.#use(name)}] === 'function' ? ${this.#use(name)} : `,
+      )
       .join('');
     const possession = `{ slot: ${slot}, instance: ${instance}, builtFor, cleanup: ${cleanup}, uncommitted: false, next: state.possessions }`;
     return [

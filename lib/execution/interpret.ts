@@ -5,10 +5,12 @@ import { noScopeOfLevel } from '../errors/run-problems.js';
 import { type Node, Rank, type Resolver, Trait } from '../planning/node.js';
 import type { Callable } from '../reflection/callable.js';
 import { activity } from '../scopes/activity.js';
+import { isCurrent, makeCurrent } from '../scopes/ambient.js';
 import { BUILDING, type Cell, newCell, Unready, Vacant } from '../scopes/cell.js';
 import { adopt } from '../scopes/ownership.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { scopeValue } from '../scopes/scope-values.js';
+import { abandon } from './abandon.js';
 import { receive } from './arrival.js';
 import { construct } from './construction.js';
 import { generate } from './generate.js';
@@ -60,11 +62,11 @@ function scoped(node: Node, state: ScopeState): unknown {
   const cell = state.findCell(node.slot!);
   return cell === undefined
     ? build(node, state, undefined, state.addCell(node.slot!, BUILDING))
-    : fromCell(node, state, undefined, cell);
+    : fromCell(node, state, cell);
 }
 
 /** The nearest scope of a node's level, if there is one. */
-export function ownerOf(node: Node, start: ScopeState): ScopeState | undefined {
+function ownerOf(node: Node, start: ScopeState): ScopeState | undefined {
   let state: ScopeState | undefined = start;
   while (state !== undefined && state.level !== node.rank - Rank.firstLevel) state = state.parent;
   return state;
@@ -77,23 +79,29 @@ export function atLevel(
 ): unknown {
   const owner = ownerOf(node, state);
   if (owner === undefined) throw new Failure(noScopeOfLevel(node.name, node.level!), node);
-  const { ambient } = state.container;
   // What outlives a scope must not find that scope as the current one.
-  return ambient === undefined || owner === state
-    ? resolve(node, owner)
-    : ambient.run(owner, resolve, node, owner);
+  return makeCurrent(owner, resolve, node, owner);
+}
+
+/** Where a node's instance would be cached, if it has been asked for. */
+export function cellOf(node: Node, state: ScopeState): Cell | undefined {
+  if (node.kind !== 'scoped') return node.slot?.cell;
+  return (node.level === undefined ? state : ownerOf(node, state))?.findCell(node.slot!);
 }
 
 function singleton(node: Node, root: ScopeState): unknown {
   const slot = node.slot!;
-  const isNew = slot.cell === undefined;
-  const cell = (slot.cell ??= newCell(slot, BUILDING, undefined));
-  const resolve = isNew ? build : fromCell;
-  const { ambient } = root.container;
-  const value =
-    ambient?.getStore() === undefined
-      ? resolve(node, root, cell, cell)
-      : ambient!.run(undefined, resolve, node, root, cell, cell);
+  let { cell } = slot;
+  let value: unknown;
+  if (cell !== undefined && !(cell.value instanceof Vacant)) {
+    value = fromCell(node, root, cell);
+  } else {
+    // Each attempt has its own cell, by which what was built for it is known.
+    cell = slot.cell = newCell(slot, BUILDING, undefined);
+    value = isCurrent(root)
+      ? build(node, root, cell, cell)
+      : makeCurrent(root, build, node, root, cell, cell);
+  }
   if (!(value instanceof Pending)) {
     node.settled = true;
     node.value = value;
@@ -101,12 +109,12 @@ function singleton(node: Node, root: ScopeState): unknown {
   return value;
 }
 
-export function fromCell(node: Node, state: ScopeState, builtFor: Cell | undefined, cell: Cell): unknown {
+export function fromCell(node: Node, state: ScopeState, cell: Cell): unknown {
   const { value } = cell;
   if (!(value instanceof Unready) || value instanceof Pending) return value;
   if (value === BUILDING) throw new Failure(cycle(), node);
   cell.value = BUILDING;
-  return build(node, state, builtFor, cell);
+  return build(node, state, undefined, cell);
 }
 
 function build(node: Node, state: ScopeState, builtFor: Cell | undefined, cell: Cell | undefined): unknown {
@@ -126,7 +134,7 @@ function build(node: Node, state: ScopeState, builtFor: Cell | undefined, cell: 
 
     let value: unknown;
     if (shortcut === 'class') {
-      adopt(state, node.slot!, (value = instantiate(node, args)), builtFor);
+      adopt(state, node, (value = instantiate(node, args)), builtFor);
     } else if (shortcut === 'factory') {
       activity.awaited = undefined;
       value = receive(
@@ -142,13 +150,6 @@ function build(node: Node, state: ScopeState, builtFor: Cell | undefined, cell: 
     if (cell !== undefined) cell.value = value;
     return value;
   } catch (thrown) {
-    throw abandon(node, cell, thrown);
+    throw abandon(node, state, cell, thrown);
   }
-}
-
-/** Frees the node's cell for the next attempt, and adds the node to the failure's path. */
-export function abandon(node: Node, cell: Cell | undefined, thrown: unknown): Failure {
-  const failure = Failure.at(node, thrown);
-  if (cell !== undefined) cell.value = new Vacant(failure);
-  return failure;
 }

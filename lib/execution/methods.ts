@@ -18,7 +18,14 @@ type Owned = { [OWNER]?: ScopeState; [TYPE_ARGUMENTS]?: readonly Key[] };
 
 const wrappers = new WeakMap<MarkedMethod, AnyFunction>();
 
-export function injectMethods(node: Node, instance: object, state: ScopeState): void {
+export function injectMethods(node: Node, instance: unknown, state: ScopeState): void {
+  if (typeof instance !== 'object' || instance === null) return;
+  // A node's instances nearly always have one prototype.
+  const prototype = Object.getPrototypeOf(instance) as object | null;
+  if (prototype !== node.prototype) {
+    node.prototype = prototype;
+    node.methods = markedMethodsOf(prototype);
+  }
   const { methods } = node;
   if (methods.length === 0 || !Object.isExtensible(instance)) return;
   if (Object.hasOwn(instance, OWNER)) return share(instance, state);
@@ -37,17 +44,6 @@ export function injectMethods(node: Node, instance: object, state: ScopeState): 
       Reflect.set(instance, method.name, bound);
     }
   }
-}
-
-/** The same for what a factory has returned. A node's results nearly always have one prototype. */
-export function injectMethodsOfResult(node: Node, result: unknown, state: ScopeState): void {
-  if (typeof result !== 'object' || result === null) return;
-  const prototype = Object.getPrototypeOf(result) as object | null;
-  if (prototype !== node.resultPrototype) {
-    node.resultPrototype = prototype;
-    node.methods = markedMethodsOf(prototype);
-  }
-  injectMethods(node, result, state);
 }
 
 /** Puts an instance's type arguments into a marker of one of its methods, as the class that declares it sees them. */

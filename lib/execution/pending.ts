@@ -9,6 +9,10 @@ export interface Waiter {
   wake(pending: Pending): void;
 }
 
+/** Each waiter may settle and wake the next, which in a long chain would fill the stack. */
+const MAX_WAKE_DEPTH = 50;
+let wakeDepth = 0;
+
 /**
  * An instance that is on its way. It is not a promise, because a promise would swallow an instance that has
  * a `then` member, and because a failure that nobody waits for is no unhandled rejection.
@@ -27,7 +31,7 @@ export abstract class Pending extends Unready implements Work {
   waitsOn: Pending[] | undefined = undefined;
   previousWork: Work | undefined = undefined;
   nextWork: Work | undefined = undefined;
-  // Not `#private`: with several subclasses, that makes each `Pending` several times slower to create.
+  /** The first waiter is called directly, and any others through a promise. */
   private first: Waiter | undefined = undefined;
   private others: { readonly promise: Promise<void>; readonly wake: () => void } | undefined = undefined;
 
@@ -98,8 +102,15 @@ export abstract class Pending extends Unready implements Work {
     this.failure = failure;
     this.waitsOn = undefined;
     this.others?.wake();
-    this.first?.wake(this);
+    const { first } = this;
     this.first = undefined;
+    if (wakeDepth < MAX_WAKE_DEPTH) {
+      wakeDepth++;
+      first?.wake(this);
+      wakeDepth--;
+    } else {
+      queueMicrotask(() => first?.wake(this));
+    }
     this.state.removeWork(this);
   }
 }

@@ -1,25 +1,19 @@
 // The one door from user code into the executors.
 import { Failure } from '../errors/failure.js';
-import { cycle, tooDeep } from '../errors/plan-problems.js';
-import { isFleeting } from '../keys/derived-key.js';
 import type { Key } from '../keys/key.js';
 import { check, failureOf } from '../planning/check.js';
 import { refusalAtRoot } from '../planning/lifetimes.js';
 import { type Node, Trait } from '../planning/node.js';
-import { findPath } from '../planning/search.js';
-import type { Slot } from '../planning/slot.js';
-import { activity, currentRequester, isInsideResolve } from '../scopes/activity.js';
+import { activity } from '../scopes/activity.js';
+import { isCurrent, makeCurrent } from '../scopes/ambient.js';
 import type { Cell } from '../scopes/cell.js';
 import type { ScopeState } from '../scopes/scope-state.js';
+import { resolveCallBack } from './call-backs.js';
 import { resolveWithHeadStart } from './head-start.js';
 import { resolveNode } from './interpret.js';
 import { Loading } from './loading.js';
-import { Pending, unfinished } from './pending.js';
 
-export const Admitted = { nowhere: 0, inScope: 1, atRoot: 2 } as const;
-
-/** Each level of calling back takes about ten stack frames. */
-const MAX_NESTED_REQUESTS = 200;
+const Admitted = { nowhere: 0, inScope: 1, atRoot: 2 } as const;
 
 /** The node for a key in the current plan, checked. */
 export function plannedNode(state: ScopeState, key: Key): Node {
@@ -32,7 +26,11 @@ export function plannedNode(state: ScopeState, key: Key): Node {
 /** Gives the instance or a `Pending`, or throws a `DependencyError`. */
 export function request(key: Key, node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
   try {
-    return attempt(key, node, state, builtFor);
+    // What the root builds for its caller is the caller's, and may use the caller's scope.
+    const needsNoSwitch = isCurrent(state) || (state.parent === undefined && builtFor === undefined);
+    return needsNoSwitch
+      ? attempt(key, node, state, builtFor)
+      : makeCurrent(state, attempt, key, node, state, builtFor);
   } catch (thrown) {
     throw thrown instanceof Failure ? thrown.toError() : thrown;
   }
@@ -40,7 +38,8 @@ export function request(key: Key, node: Node, state: ScopeState, builtFor: Cell 
 
 function attempt(key: Key, node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
   const needed = state.parent === undefined ? Admitted.atRoot : Admitted.inScope;
-  if (node.admitted < needed || activity.count !== 0) return attemptCarefully(key, node, state, builtFor);
+  if (node.admitted < needed || activity.count !== 0 || builtFor !== undefined)
+    return attemptCarefully(key, node, state, builtFor);
   activity.count = 1;
   try {
     const mayWait = (node.traits & Trait.mayWait) !== 0 && state.parent !== undefined;
@@ -64,58 +63,13 @@ export function admit(node: Node, state: ScopeState, builtFor: Cell | undefined)
   node.admitted = Math.max(node.admitted, isForCaller ? Admitted.atRoot : Admitted.inScope);
 }
 
-/** The requests on the call stack that user code has made from inside another. */
-const nested: { readonly node: Node; readonly state: ScopeState }[] = [];
-
 /** For the first request of a node, and for one that may come from inside a construction. */
 function attemptCarefully(key: Key, node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
   admit(node, state, builtFor);
   if ((node.traits & Trait.unloaded) !== 0) {
     return new Loading(node, state, () => attempt(key, plannedNode(state, key), state, builtFor));
   }
-  if (activity.count === 0 && builtFor === undefined) return attempt(key, node, state, builtFor);
-
-  if (nested.some((outer) => outer.node === node && outer.state === state)) throw new Failure(cycle(), node);
-  if (nested.length >= MAX_NESTED_REQUESTS) throw new Failure(tooDeep(MAX_NESTED_REQUESTS), node);
-  const requester = currentRequester();
-  const isInside = isInsideResolve();
-  if (isInside || requester !== undefined || builtFor !== undefined)
-    noteAsked(node, state, requester?.node.slot ?? builtFor?.slot);
-
-  let { awaited } = activity;
-  nested.push({ node, state });
-  activity.count++;
-  try {
-    const value = resolveNode(node, state, builtFor);
-    if (!(value instanceof Pending)) return value;
-    if (requester !== undefined) waitOrRefuse(requester, value);
-    if (isInside) awaited = [...(awaited?.filter((earlier) => !earlier.done) ?? []), value];
-    return value;
-  } finally {
-    activity.awaited = awaited;
-    activity.count--;
-    nested.pop();
-  }
-}
-
-/** Records a dependency that no plan shows. */
-function noteAsked({ key }: Node, { container }: ScopeState, asker: Slot | undefined): void {
-  if (isFleeting(key)) return;
-  if (asker !== undefined) (asker.asked ??= new Set()).add(key);
-  // The requester may be further up than whoever really asked.
-  if (isInsideResolve()) container.askedByUnknown.add(key);
-}
-
-/** A construction may not wait for something that is waiting for it. */
-export function waitOrRefuse(requester: Pending, wanted: Pending): void {
-  const loop = findPath(wanted, unfinished, (pending) => pending === requester);
-  if (loop !== undefined) throw Failure.along(cycle(), stopsOf(loop));
-  requester.needs(wanted);
-}
-
-/** One node may have two `Pending`s in a row, the first of which only waits to ask for the second. */
-export function stopsOf(chain: readonly Pending[]): Node[] {
-  return chain
-    .map((pending) => pending.node)
-    .filter((node, index, all) => node.identity !== all[index - 1]?.identity);
+  return activity.count === 0 && builtFor === undefined
+    ? attempt(key, node, state, builtFor)
+    : resolveCallBack(node, state, builtFor);
 }

@@ -2,10 +2,9 @@ import type { Container } from '../container.js';
 import type { ErrorCode } from '../errors/dependency-error.js';
 import { isOpen } from '../keys/substitute.js';
 import type { Node } from '../planning/node.js';
-import { neighboursOf } from '../planning/search.js';
 import type { Lifetime, ProviderKind } from '../registry/provider.js';
 import { findProblems } from './problems.js';
-import { Survey } from './survey.js';
+import { needsOf, Survey } from './survey.js';
 
 /**
  * A container's providers and what they need, as plain data that holds no registered value.
@@ -73,7 +72,7 @@ export function graphOf(container: Container): DependencyGraph {
 
   const edges = new Map<string, GraphEdge>();
   const connect = (from: number, node: Node, via: GraphEdge['via']): void => {
-    for (const next of neighboursOf(plan, node)) {
+    for (const next of needsOf(plan, node)) {
       const to = ids.get(next.identity);
       if (to !== undefined) edges.set(`${from} ${to} ${via}`, via ? { from, to, via } : { from, to });
       else connect(from, next, next.kind === 'lazy' ? 'lazy' : (via ?? 'all'));

@@ -1,17 +1,21 @@
 import type { Container } from '../container.js';
 import type { DependencyError } from '../errors/dependency-error.js';
+import { Failure } from '../errors/failure.js';
+import { checkOptionNames, invalidArgument } from '../errors/usage.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import { settle } from '../keys/substitute.js';
 import { failureOf } from '../planning/check.js';
 import type { Node } from '../planning/node.js';
 import { Plan } from '../planning/plan.js';
-import { dependenciesOf } from '../planning/recipe.js';
-import { findPath, neighboursOf, reachable } from '../planning/search.js';
-import type { Lifetime, ProviderKind } from '../registry/provider.js';
+import { imports } from '../planning/provider-node.js';
+import { behindAliases } from '../planning/recipe.js';
+import { findPath } from '../planning/search.js';
+import { requireKey } from '../registry/check-options.js';
+import { type Lifetime, LIFETIMES, type ProviderKind } from '../registry/provider.js';
 import { isReady, Vacant } from '../scopes/cell.js';
 import { Phase } from '../scopes/scope-state.js';
-import { standsFor } from './survey.js';
+import { needsOf, standsFor } from './survey.js';
 
 /**
  * One registration, as `di.providers()` lists it.
@@ -46,6 +50,14 @@ export function listProviders(
   container: Container,
   filter: { lifetime?: Lifetime; module?: string },
 ): ProviderInfo[] {
+  const mistake = checkOptionNames('providers', filter, ['lifetime', 'module']);
+  if (mistake !== undefined) throw mistake;
+  if (filter.lifetime !== undefined && !LIFETIMES.includes(filter.lifetime)) {
+    throw invalidArgument(
+      `There is no lifetime ${filter.lifetime}.`,
+      `The lifetimes are: ${LIFETIMES.join(', ')}.`,
+    );
+  }
   container.registry.settleKeys();
   return container.registry
     .providers()
@@ -68,10 +80,7 @@ export function listProviders(
 
 /** The node at the end of any aliases. Throws if there is no provider. */
 export function providerBehind(plan: Plan, key: Key): Node {
-  const forwarded = reachable([plan.link(key)], (node) =>
-    node.kind === 'alias' ? dependenciesOf(plan, node) : [],
-  );
-  const node = [...forwarded].at(-1)!;
+  const node = behindAliases(plan, plan.link(key));
   if (node.kind === 'broken') throw failureOf(plan, node).toError();
   return node;
 }
@@ -79,6 +88,9 @@ export function providerBehind(plan: Plan, key: Key): Node {
 export function statusOf({ plan, root }: Container, key: Key): ProviderStatus {
   const node = providerBehind(plan, key);
   if (root.phase === Phase.closed) return { state: 'closed' };
+  const loading = node.kind === 'unloaded' && node.slot ? imports.get(node.slot.provider) : undefined;
+  if (loading?.failed) return { state: 'failed', error: Failure.at(node, loading.failed.thrown).toError() };
+  if (loading && node.slot!.provider.kind === 'import') return { state: 'starting' };
   const cell = node.slot?.cell;
   if (cell === undefined) return { state: node.settled ? 'ready' : 'idle' };
   if (cell.value instanceof Vacant) return { state: 'failed', error: cell.value.failure.toError() };
@@ -86,10 +98,11 @@ export function statusOf({ plan, root }: Container, key: Key): ProviderStatus {
 }
 
 export function dependsOn(container: Container, dependent: Key, dependency: Key): boolean {
+  requireKey(dependency);
   const plan = new Plan(container, true);
   const start = plan.link(dependent);
   if (start.kind === 'broken') throw failureOf(plan, start).toError();
   const wanted = settle(dependency);
-  const needsIt = (node: Node): boolean => neighboursOf(plan, node).some((next) => standsFor(next, wanted));
-  return findPath(start, (node) => neighboursOf(plan, node), needsIt) !== undefined;
+  const needsIt = (node: Node): boolean => needsOf(plan, node).some((next) => standsFor(next, wanted));
+  return findPath(start, (node) => needsOf(plan, node), needsIt) !== undefined;
 }

@@ -4,13 +4,14 @@ import { closeFailed } from '../errors/run-problems.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import { settle } from '../keys/substitute.js';
-import type { Slot } from '../planning/slot.js';
+import { behindAliases } from '../planning/recipe.js';
 import { checkRegistrable, misregistered } from '../registry/check-options.js';
 import { type RawOptions, toProvider } from '../registry/normalise.js';
-import type { Lifetime, Provider } from '../registry/provider.js';
+import { type Lifetime, LIFETIMES, type Provider } from '../registry/provider.js';
 import type { Cell } from '../scopes/cell.js';
 import { cleanUpAll } from '../scopes/cleanup.js';
 import { Phase } from '../scopes/scope-state.js';
+import { providerBehind } from './listing.js';
 import { retire, singletonsOn, vacate } from './retire.js';
 
 /**
@@ -27,7 +28,7 @@ export interface Override extends AsyncDisposable {
 interface Layer {
   readonly provider: Provider;
   /** The singletons that were set aside for it. */
-  setAside: Map<Slot, Cell>;
+  setAside: Cell[];
 }
 
 export class Overrides {
@@ -39,11 +40,27 @@ export class Overrides {
   }
 
   begin(key: Key, options: RawOptions & { lifetime?: Lifetime }): Override {
-    const layer = { provider: this.#providerFor(key, options), setAside: new Map() };
+    const layer: Layer = { provider: this.#providerFor(key, options), setAside: [] };
     this.#apply(layer);
     let ending: Promise<void> | undefined;
     const restore = (): Promise<void> => (ending ??= this.#end(layer));
     return { restore, [Symbol.asyncDispose]: restore };
+  }
+
+  /** It is here because what was set aside must not come back on a dependency that is gone. */
+  async reset(given: Key): Promise<void> {
+    const container = this.#container;
+    const { key } = providerBehind(container.plan, given);
+    const affected = new Set(singletonsOn(container, key));
+    const cells = vacate(container, affected);
+    for (const layer of this.#layers.toReversed()) {
+      // The instance being reset came with this layer, so nothing older was built on it.
+      if (layer.provider.key === key || layer.setAside.some(({ slot }) => slot.key === key)) break;
+      cells.push(...layer.setAside.filter(({ slot }) => affected.has(slot)));
+      layer.setAside = layer.setAside.filter(({ slot }) => !affected.has(slot));
+    }
+    const failures = await retire(container, cells);
+    if (failures.length > 0) throw closeFailed(failures, undefined);
   }
 
   /** The replacement lives as long as what it replaces, unless it is a value or says otherwise. */
@@ -51,7 +68,9 @@ export class Overrides {
     checkRegistrable(key);
     const { plan, settings, registry } = this.#container;
     const replaced =
-      plan.providerFor(settle(key)) ?? registry.providers().find((provider) => provider.key === settle(key));
+      behindAliases(plan, plan.link(key)).slot?.provider ??
+      plan.providerFor(settle(key)) ??
+      registry.providers().find((provider) => provider.key === settle(key));
     if (replaced === undefined && stated === undefined) {
       const summary = `Cannot override ${keyName(key)}: it has no provider.`;
       throw errorOf(
@@ -77,11 +96,13 @@ export class Overrides {
   /** Undoes the latest layer at once. Only its cleanups are left to wait for. */
   #undo({ provider, setAside }: Layer): Promise<unknown[]> {
     const container = this.#container;
-    const temporary = new Set(singletonsOn(container, provider.key));
-    for (const slot of setAside.keys()) if (slot.cell !== undefined) temporary.add(slot);
-    const cleaning = retire(container, [...temporary]);
+    const temporary = new Set([
+      ...singletonsOn(container, provider.key),
+      ...setAside.map(({ slot }) => slot),
+    ]);
+    const cleaning = retire(container, vacate(container, temporary));
     container.registry.popOverride();
-    for (const [slot, cell] of setAside) slot.cell = cell;
+    for (const cell of setAside) cell.slot.cell = cell;
     return cleaning;
   }
 
@@ -99,5 +120,3 @@ export class Overrides {
     if (failures.length > 0) throw closeFailed(failures, undefined);
   }
 }
-
-const LIFETIMES: readonly Lifetime[] = ['singleton', 'scoped', 'transient'];

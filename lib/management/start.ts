@@ -10,8 +10,9 @@ import type { Node } from '../planning/node.js';
 import { parseWithSchema, schemaOf } from '../planning/schema.js';
 import { acceptsWork, closedError, Hold } from '../scopes/admission.js';
 import { isReady } from '../scopes/cell.js';
+import { cleanUpSingletons, whenBuilt } from '../scopes/retiring.js';
 import { findProblems } from './problems.js';
-import { retire, whenBuilt } from './retire.js';
+import { vacate } from './retire.js';
 import { Survey } from './survey.js';
 
 /** Gives the survey of a graph that has no problem, and otherwise throws them all. */
@@ -21,9 +22,7 @@ export async function validate(container: Container): Promise<Survey> {
   let survey = new Survey(container);
   // What a class needs is known only once it is loaded, and may be more classes to load.
   for (;;) {
-    const unloaded = survey
-      .nodes()
-      .filter((node) => node.kind === 'unloaded' && !failedToLoad.has(idOf(node)));
+    const unloaded = survey.nodes().filter((node) => isToLoad(survey, node) && !failedToLoad.has(idOf(node)));
     if (unloaded.length === 0) break;
     const errors = await Promise.all(unloaded.map((node) => errorFrom(node, node.detail as () => unknown)));
     for (const [index, error] of errors.entries()) if (error) failedToLoad.set(idOf(unloaded[index]!), error);
@@ -42,6 +41,12 @@ export async function validate(container: Container): Promise<Survey> {
   ];
   if (errors.length > 0) throw invalidGraph(errors);
   return survey;
+}
+
+/** A case of a selector is loaded only when it is chosen: its package may not be installed here. */
+function isToLoad({ plan }: Survey, { kind, key, slot }: Node): boolean {
+  const isCase = slot !== undefined && !slot.provider.multi && plan.providerFor(key) !== slot.provider;
+  return kind === 'unloaded' && !isCase;
 }
 
 async function errorFrom(node: Node, attempt: () => unknown): Promise<DependencyError | undefined> {
@@ -72,9 +77,10 @@ export async function start(container: Container): Promise<void> {
     }
     await Promise.all(building.map((pending) => pending.outcome()));
   } catch (error) {
-    await whenBuilt(container);
+    await whenBuilt(root, () => true);
     const built = [...container.slots].filter(({ cell }) => cell !== undefined && isReady(cell.value));
-    const failures = await retire(container, built, { error }, true);
+    const retired = new Set(vacate(container, built));
+    const failures = await cleanUpSingletons(root, (cell) => retired.has(cell), { error });
     throw failures.length > 0 ? closeFailed(failures, { error }) : error;
   } finally {
     hold.release();

@@ -41,7 +41,7 @@ export class Survey {
     );
     for (const node of queue) {
       check(this.plan, node, (cycle) => this.cycles.push(cycle));
-      for (const neighbour of neighboursOf(this.plan, node)) {
+      for (const neighbour of needsOf(this.plan, node)) {
         if (this.reachedFrom.has(neighbour)) continue;
         this.reachedFrom.set(neighbour, node);
         queue.push(neighbour);
@@ -59,6 +59,14 @@ export class Survey {
     for (let at: Node | undefined = node; at !== undefined; at = this.reachedFrom.get(at)) path.push(at);
     return path.reverse();
   }
+}
+
+/** What a node is planned to need, and what it has been seen to ask for. */
+export function needsOf(plan: Plan, node: Node): readonly Node[] {
+  const asked = node.slot?.asked;
+  return asked === undefined
+    ? neighboursOf(plan, node)
+    : [...neighboursOf(plan, node), ...[...asked].map((key) => plan.link(key))];
 }
 
 /** Whether a node is the key's own, or a closed form of it. */

@@ -3,11 +3,11 @@ import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import type { Node } from '../planning/node.js';
 import type { Slot } from '../planning/slot.js';
-import type { WorkError } from '../scopes/cleanup.js';
+import { asPromise, type WorkError } from '../scopes/cleanup.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import type { ContainerEvent } from './events.js';
 
-export type Listener = (event: ContainerEvent) => void;
+export type Listener = (event: ContainerEvent) => unknown;
 
 type Facts = Omit<Extract<ContainerEvent, { type: 'failed' }>, 'type' | 'error'>;
 
@@ -74,13 +74,17 @@ export class Observers {
   #emit(event: ContainerEvent): void {
     for (const listener of this.listeners) {
       try {
-        listener(event);
+        asPromise(listener(event))?.catch(logListenerError);
       } catch (error) {
-        // Watching must not change what happens.
-        console.error('scopewire: a listener given to observe() threw.', error);
+        logListenerError(error);
       }
     }
   }
+}
+
+/** Watching must not change what happens. */
+function logListenerError(error: unknown): void {
+  console.error('scopewire: a listener given to observe() threw.', error);
 }
 
 function facts(state: ScopeState, { key, provider }: Slot, startedAt: number): Facts {

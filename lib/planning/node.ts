@@ -70,8 +70,8 @@ export class Node implements Stop {
   arity = 0;
   steps: readonly Step[] = NONE;
   methods: readonly MarkedMethod[] = NO_METHODS;
-  /** For a factory: the prototype that `methods` were read from. */
-  resultPrototype: object | null | undefined = undefined;
+  /** The prototype that `methods` were read from. */
+  prototype: object | null | undefined = undefined;
   /** By kind: the deferred key, the loader, the extra arguments of `withArgs`, or that a scope value is optional. */
   detail: unknown = undefined;
 

@@ -21,6 +21,7 @@ import { Catalogue } from './catalogue.js';
 import { MAX_DEEP_FORMS, MAX_NESTING, SHALLOW_NESTING } from './limits.js';
 import { broken, constant, leaf, Node } from './node.js';
 import { providerNode } from './provider-node.js';
+import { behindAliases } from './recipe.js';
 import type { Slots } from './slot.js';
 
 /** What planning needs to know of a container. */
@@ -144,15 +145,17 @@ export class Plan {
   }
 
   #optional(key: DerivedKey, target: Node): Node {
-    if (target.kind === 'scope-value') {
-      const node = leaf('scope-value', target.key, target.slot);
+    const final = behindAliases(this, target);
+    if (final.kind === 'scope-value') {
+      const node = leaf('scope-value', final.key, final.slot);
       node.detail = 'optional';
       return node;
     }
     return this.#isAbsent(target) ? constant(key, undefined) : target;
   }
 
-  #isAbsent({ kind, key, slot, problem }: Node): boolean {
+  #isAbsent({ kind, key, slot, problem, detail }: Node): boolean {
+    if (kind === 'lazy') return this.#isAbsent(this.link(detail as Key));
     if (kind === 'broken') return problem!.code === 'MISSING_PROVIDER' || key instanceof TypeReference;
     // Nothing is loaded only to find out whether an optional dependency is there.
     const isUnknownClass = kind === 'unloaded' && slot === undefined && !hasForm(key, 'argument');

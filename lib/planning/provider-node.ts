@@ -16,6 +16,12 @@ export function providerNode(plan: Plan, provider: Provider, key: Key): Node {
   const slot = plan.source.slots.of(provider, key);
   if (slot.cell !== undefined && isReady(slot.cell.value) && !plan.isSurvey) return builtSingleton(slot, key);
 
+  const { levels } = plan.source.settings;
+  if (provider.level !== undefined && !levels.includes(provider.level)) {
+    const summary = `${keyName(key)} has the level ${provider.level}, which the configurator that includes it lacks.`;
+    return broken(key, invalid(summary, `Add it to that configurator's levels: ${levels.join(', ')}.`));
+  }
+
   switch (provider.kind) {
     case 'value': {
       const isFinished =
@@ -67,14 +73,18 @@ function hookedAlias(plan: Plan, alias: Provider, key: Key): Node {
   return new Node(lifetime, key, plan.source.slots.of(provider, key));
 }
 
-const imports = new WeakMap<Provider, Promise<void>>();
+/** The latest attempt to load each provider's class. */
+export const imports = new WeakMap<
+  Provider,
+  { readonly loading: Promise<void>; failed?: { thrown: unknown } }
+>();
 
 function loadClass(provider: Provider): Promise<void> {
-  let loading = imports.get(provider);
-  if (loading === undefined) {
-    imports.set(provider, (loading = importInto(provider)));
-    loading.catch(() => imports.delete(provider));
-  }
+  const earlier = imports.get(provider);
+  if (earlier !== undefined && earlier.failed === undefined) return earlier.loading;
+  const loading = importInto(provider);
+  imports.set(provider, { loading });
+  loading.catch((thrown: unknown) => imports.set(provider, { loading, failed: { thrown } }));
   return loading;
 }
 

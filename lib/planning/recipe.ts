@@ -52,15 +52,29 @@ export function aliasTarget(alias: Provider, key: Key): Key {
   return key === alias.key || openGeneric(target) ? target : closeGeneric(target, args);
 }
 
+/** The node at the end of any aliases. */
+export function behindAliases(
+  plan: Plan,
+  start: Node,
+  isAlias = (node: Node): boolean => node.kind === 'alias',
+): Node {
+  const seen = new Set<Node>();
+  let node = start;
+  while (isAlias(node) && !seen.has(node) && seen.add(node)) node = dependenciesOf(plan, node)[0] ?? node;
+  return node;
+}
+
 function membersOf(plan: Plan, list: Node): Node[] {
-  const members = new Map<Node, Node>();
+  const members = new Map<unknown, Node>();
   for (const [provider, key] of plan.catalogue.matchesOf((list.key as DerivedKey).parts[0]!)) {
     const member = plan.linkProvider(provider, key);
-    const seen = new Set<Node>();
-    let final = member;
-    while (final.kind === 'alias' && !seen.has(final) && seen.add(final))
-      final = dependenciesOf(plan, final)[0] ?? final;
-    if (!members.has(final)) members.set(final, member);
+    // An alias with hooks is no longer of that kind, but still gives its target.
+    const { identity } = behindAliases(
+      plan,
+      member.kind === 'constant' ? (member.slot?.node ?? member) : member,
+      (node) => node.slot?.provider.kind === 'alias',
+    );
+    if (!members.has(identity)) members.set(identity, member);
   }
   return [...members.values()];
 }

@@ -58,7 +58,8 @@ export function checkOptions(key: Key, options: unknown): string | undefined {
     const isSource = name.startsWith('use');
     if (option === undefined && !isSource) continue;
     if (!rule[1](option)) {
-      const cycle = option === undefined ? ' An undefined one usually means an import cycle.' : '';
+      const cycle =
+        [option].flat()[0] === undefined ? ' An undefined one usually means an import cycle.' : '';
       throw misregistered(key, `${name} is ${describeKind(option)}`, `It must be ${rule[0]}.${cycle}`);
     }
     if (isSource && source !== undefined)
@@ -66,6 +67,10 @@ export function checkOptions(key: Key, options: unknown): string | undefined {
     if (isSource) source = name;
   }
   return source;
+}
+
+export function requireKey(key: unknown): void {
+  if (!isKey(key)) throw errorOf(notAKey(describeKind(key)));
 }
 
 /** Only a key that names one thing can be registered: not `all(K)`, `lazy(K)` and the like. */

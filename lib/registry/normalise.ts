@@ -59,7 +59,7 @@ export function toProvider(
     }
     default: {
       const { select, inject } = selectorRecipe(key, options, (name, how) =>
-        inline(toProvider(by, 'transient', name, how)),
+        inline(caseProvider(by, name, how)),
       );
       // The chosen case is cleaned up by its own provider.
       return shape(by, lifetime, key, { dispose: false, ...options, inject }, 'factory', select);
@@ -81,6 +81,18 @@ export function toForwarder(
   return target === undefined
     ? shape(by, 'scoped', settle(key), options, 'scope-value', undefined)
     : shape(by, 'transient', settle(key), options, 'alias', target);
+}
+
+/** A case lives as long as the selector that chose it. */
+function caseProvider(by: Settings, name: Key, options: RawOptions): Provider {
+  if (!('useValue' in options)) return toProvider(by, 'transient', name, options);
+  if (options.dispose)
+    throw misregistered(
+      name,
+      'a value in a selector cannot have a cleanup',
+      'Register the value under a key of its own, and name that key as the case.',
+    );
+  return { ...toProvider(by, 'singleton', name, options), lifetime: 'transient' };
 }
 
 /** A key for a provider that is not registered. It takes the type arguments of whoever depends on it. */

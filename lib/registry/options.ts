@@ -49,7 +49,10 @@ export interface SourceOptions<T, R, D, Open> {
   /** Construct this class. */
   readonly useClass?: Key<R>;
   /** Call this function, sync or async. */
-  readonly useFactory?: Once<T, (...args: Takes<D, Open>) => R | Promise<R> | (unknown extends T ? object : never)>;
+  readonly useFactory?: Once<
+    T,
+    (...args: Takes<D, Open>) => R | Promise<R> | (unknown extends T ? object : never)
+  >;
   /** A generator that yields the instance once. What follows the `yield` is its cleanup. */
   readonly useGenerator?: Once<
     T,

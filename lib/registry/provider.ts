@@ -8,6 +8,8 @@ import type { Key } from '../keys/key.js';
  */
 export type Lifetime = 'singleton' | 'scoped' | 'transient';
 
+export const LIFETIMES: readonly Lifetime[] = ['singleton', 'scoped', 'transient'];
+
 /** How a provider comes by its instance, and so what its `target` is. */
 export type ProviderKind =
   | 'class' // the class

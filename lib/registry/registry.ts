@@ -122,6 +122,11 @@ export class Registry {
       } else if ('fn' in entry) this.addHook(entry);
       else this.#entries.push(entry);
     }
+    // Only the registry that is being forked has overrides that count.
+    if (copies.keys().next().value === source)
+      this.#entries.push(
+        ...source.#overrides.map((provider) => ({ ...provider, ifTaken: 'replace' as const })),
+      );
     this.#refile();
   }
 

@@ -22,14 +22,9 @@ export function selectorRecipe(
 
   const choices = entries.map(([name, how]) => {
     if (isKey(how) || how === undefined) return derive('choice', [how]);
-    const { dispose } = 'useGenerator' in how ? how : { ...options, ...how };
-    // A case's own provider is a transient, which a fixed value cannot be.
-    const { useValue, ...rest } = how;
-    const recipe =
-      'useValue' in how
-        ? { ...rest, useFactory: () => useValue, dispose: dispose ?? false }
-        : { ...how, dispose };
-    return derive('choice', [inline(`${keyName(key)}[${name}]`, recipe as RawOptions)]);
+    const dispose =
+      'useGenerator' in how || 'useValue' in how ? how.dispose : (how.dispose ?? options.dispose);
+    return derive('choice', [inline(`${keyName(key)}[${name}]`, { ...how, dispose } as RawOptions)]);
   });
 
   const isFunction = typeof on === 'function' && !isClass(on) && !(on instanceof Token);

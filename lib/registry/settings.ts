@@ -1,5 +1,4 @@
-import { nearName } from '../errors/near-names.js';
-import { invalidArgument } from '../errors/usage.js';
+import { checkOptionNames, invalidArgument } from '../errors/usage.js';
 
 /**
  * The options of `new DependencyConfigurator()`.
@@ -34,13 +33,10 @@ const DEFAULTS: Settings = {
 };
 
 export function toSettings(options: ConfiguratorOptions): Settings {
+  const mistake = checkOptionNames('new DependencyConfigurator', options, Object.keys(DEFAULTS));
+  if (mistake !== undefined) throw mistake;
   const settings: Record<string, unknown> = { ...DEFAULTS };
   for (const [name, option] of Object.entries(options)) {
-    if (!Object.hasOwn(DEFAULTS, name)) {
-      const near = nearName(name, Object.keys(DEFAULTS));
-      const hint = near ? `Did you mean ${near}?` : `The options are: ${Object.keys(DEFAULTS).join(', ')}.`;
-      throw invalidArgument(`A DependencyConfigurator has no option ${name}.`, hint);
-    }
     if (option === undefined) continue;
     const expected = mismatch(name, option);
     if (expected)

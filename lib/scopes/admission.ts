@@ -48,7 +48,11 @@ export class Hold implements Work {
   }
 
   get label(): string {
-    return typeof this.#label === 'function' ? this.#label() : this.#label;
+    try {
+      return typeof this.#label === 'function' ? this.#label() : this.#label;
+    } catch {
+      return 'a hold whose label could not be read';
+    }
   }
 
   release(): void {

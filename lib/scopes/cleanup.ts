@@ -3,14 +3,16 @@ import { generatorMisuse, scopeClosed } from '../errors/run-problems.js';
 import { keyName } from '../keys/key-name.js';
 import type { Node } from '../planning/node.js';
 import type { InstanceHook } from '../registry/provider.js';
+import { makeCurrent } from './ambient.js';
 import {
   type CleanupGenerator,
   isObject,
   listPossessions,
   type Possession,
   rememberOwned,
-  replacePossessions,
+  disown,
 } from './ownership.js';
+import { isPromise } from './promises.js';
 import { Phase, type ScopeState } from './scope-state.js';
 
 /** The error that the work in a scope ended with. Boxed, since `undefined` can be thrown too. */
@@ -39,7 +41,7 @@ export async function cleanUpAll(
   const failures: unknown[] = [];
   for (const possession of possessions) {
     try {
-      await cleanUp(state, possession, failed);
+      await makeCurrent(state, cleanUp, state, possession, failed);
     } catch (failure) {
       failures.push(failure);
     }
@@ -79,7 +81,8 @@ function resume(
 
   try {
     const result = failed && generator.throw ? generator.throw(failed.error) : generator.next();
-    return result instanceof Promise ? result.then(expectEnd, unlessRethrown) : expectEnd(result);
+    if (!isPromise(result)) return expectEnd(result as IteratorResult<unknown>);
+    return (result as Promise<IteratorResult<unknown>>).then(expectEnd, unlessRethrown);
   } catch (thrown) {
     return unlessRethrown(thrown);
   }
@@ -92,19 +95,16 @@ export function refuseIfClosed(state: ScopeState, node: Node, made?: Possession)
   throw new Failure(scopeClosed(`finish building ${node.name}`, state.parent === undefined));
 }
 
-/** Nobody is left to be told of a failure, so it is logged. */
 function cleanUpLate(state: ScopeState, possession: Possession | undefined): void {
-  const remaining = listPossessions(state);
   // One that was only waiting for its `init` has been cleaned up with the rest.
-  if (possession === undefined || !remaining.includes(possession)) return;
+  if (possession === undefined || !listPossessions(state).includes(possession)) return;
   rememberOwned(state);
-  replacePossessions(
-    state,
-    remaining.filter((other) => other !== possession),
-  );
+  disown(state, possession);
   const error = errorOf(scopeClosed(`use ${keyName(possession.slot.key)}`, state.parent === undefined));
-  void cleanUpAll(state, [possession], { error }).then((failures) => {
-    for (const failure of failures)
-      console.error('scopewire: a cleanup failed after its scope had closed.', failure);
-  });
+  void cleanUpAll(state, [possession], { error }).then(logFailures);
+}
+
+/** For cleanups that no caller is waiting for. */
+export function logFailures(failures: readonly unknown[]): void {
+  for (const failure of failures) console.error('scopewire: a cleanup failed.', failure);
 }

@@ -1,8 +1,9 @@
 import { errorOf } from '../errors/failure.js';
 import { closeFailed, closeTimedOut } from '../errors/run-problems.js';
-import { invalidArgument } from '../errors/usage.js';
+import { checkOptionNames, invalidArgument } from '../errors/usage.js';
 import { reachable } from '../planning/search.js';
 import { isInsideResolve } from './activity.js';
+import { isCurrent, makeCurrent } from './ambient.js';
 import { cleanUp, type WorkError } from './cleanup.js';
 import { dependentsFirst } from './order.js';
 import { rememberOwned, replacePossessions } from './ownership.js';
@@ -27,7 +28,10 @@ const DEFAULT_TIMEOUT = 30_000;
 const LONGEST_TIMER = 2 ** 31 - 1;
 const CLOSED = Promise.resolve();
 
-export function closeWith(state: ScopeState, { error, timeout }: CloseOptions): Promise<void> {
+export function closeWith(state: ScopeState, options: CloseOptions): Promise<void> {
+  const mistake = checkOptionNames('close', options, ['error', 'timeout']);
+  if (mistake !== undefined) return Promise.reject(mistake);
+  const { error, timeout } = options;
   if (timeout !== undefined && !(typeof timeout === 'number' && timeout >= 0)) {
     return Promise.reject(
       invalidArgument(
@@ -36,6 +40,8 @@ export function closeWith(state: ScopeState, { error, timeout }: CloseOptions): 
       ),
     );
   }
+  // A second close may be less patient than the first.
+  if (state.phase === Phase.draining && timeout !== undefined) setDeadline(state.closing!, timeout);
   return closeScope(state, error === undefined ? undefined : { error }, timeout);
 }
 
@@ -94,10 +100,10 @@ export class Closing {
     const { state } = this;
     state.phase = Phase.closed;
     if (state.parent === undefined || state.extras !== undefined) prepareCleanups(state);
-    return this.continue() ?? CLOSED;
+    return (isCurrent(state) ? this.continue() : makeCurrent(state, () => this.continue())) ?? CLOSED;
   }
 
-  /** Runs cleanups until one has to be waited for. Written without `await`, which costs a request a tenth more. */
+  /** Runs cleanups until one has to be waited for. Written without `await`, so that sync ones cost no promise. */
   continue(): Promise<void> | undefined {
     const { state } = this;
     for (let possession = state.possessions; possession !== undefined; possession = state.possessions) {
@@ -138,13 +144,12 @@ async function drain(closing: Closing, timeout: number): Promise<void> {
   if (isInsideResolve()) await CLOSED;
 
   const isWaiting = (): boolean => state.work !== undefined && !closing.timedOut;
-  let timer: ReturnType<typeof setTimeout> | undefined;
+  if (isWaiting() || state.firstChild !== undefined) setDeadline(closing, timeout);
   while (isWaiting() || state.firstChild !== undefined) {
-    if (timeout <= LONGEST_TIMER) timer ??= setTimeout(timeOut, timeout, closing, timeout);
     if (isWaiting()) await new Promise<void>((resolve) => (closing.onIdle = resolve));
     else await Promise.all(state.children().map((child) => closeChild(closing, child)));
   }
-  clearTimeout(timer);
+  for (const timer of state.extras?.deadlines ?? []) clearTimeout(timer);
   return closing.cleanUp();
 }
 
@@ -164,8 +169,14 @@ function reportTo(parent: Closing, child: Closing, outcome: Promise<void>): Prom
   });
 }
 
+function setDeadline(closing: Closing, timeout: number): void {
+  if (timeout <= LONGEST_TIMER)
+    (closing.state.more().deadlines ??= []).push(setTimeout(timeOut, timeout, closing, timeout));
+}
+
 /** Stops waiting, in this scope and all below it. */
 function timeOut(closing: Closing, timeout: number): void {
+  if (closing.timedOut) return;
   const scopes = [...reachable([closing.state], (state) => state.children())];
   const running = scopes.flatMap((state) => state.runningWork().map((work) => work.label));
   // With none running, only cleanups are slow, and those are never given up on.

@@ -1,4 +1,5 @@
 import { acceptsWork, closedError, Hold } from './admission.js';
+import { makeCurrent } from './ambient.js';
 import { asPromise } from './cleanup.js';
 import { dependentsFirst } from './order.js';
 import { Phase, type ScopeState } from './scope-state.js';
@@ -16,16 +17,18 @@ export function commitScope(state: ScopeState): Promise<void> {
   if (!acceptsWork(state)) return Promise.reject(closedError(state, 'commit'));
   if (!needsCommit(state)) return NOTHING_TO_COMMIT;
   // A failed commit stays, so that a second call cannot commit the rest.
-  return (state.more().committing ??= runHooks(state));
+  return (state.more().committing ??= makeCurrent(state, runHooks, state));
 }
 
 async function runHooks(state: ScopeState): Promise<void> {
   const hold = new Hold(state, 'commit()');
   const { observers } = state.container;
   try {
-    // A hook may build something that has a hook of its own.
     for (let due = uncommitted(state); due.length > 0; due = uncommitted(state)) {
+      const newest = state.possessions;
       for (const possession of due) {
+        // A hook has built something, whose own hook may have to come first.
+        if (state.possessions !== newest && state.phase !== Phase.closed) break;
         if (state.phase === Phase.closed) throw closedError(state, 'commit');
         possession.uncommitted = false;
         const { slot, instance } = possession;

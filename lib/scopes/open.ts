@@ -1,4 +1,4 @@
-import { invalidArgument } from '../errors/usage.js';
+import { checkOptionNames, invalidArgument } from '../errors/usage.js';
 import { NO_LEVEL, ScopeState } from './scope-state.js';
 import { followSignal } from './signal.js';
 
@@ -15,6 +15,8 @@ export interface ScopeOptions {
   readonly signal?: AbortSignal;
 }
 
+const OPTION_NAMES = ['level', 'signal'];
+
 export function openScope(parent: ScopeState, options?: ScopeOptions): ScopeState {
   const { container } = parent;
   const state =
@@ -23,7 +25,10 @@ export function openScope(parent: ScopeState, options?: ScopeOptions): ScopeStat
   return state;
 }
 
-function openWith(parent: ScopeState, { level, signal }: ScopeOptions): ScopeState {
+function openWith(parent: ScopeState, options: ScopeOptions): ScopeState {
+  const mistake = checkOptionNames('scope', options, OPTION_NAMES);
+  if (mistake !== undefined) throw mistake;
+  const { level, signal } = options;
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
     throw invalidArgument(
       'The signal of a scope must be an AbortSignal.',

@@ -1,4 +1,5 @@
 // Which scope answers for which object.
+import type { Node } from '../planning/node.js';
 import type { Slot } from '../planning/slot.js';
 import type { Cell } from './cell.js';
 import { ListIndex, LONG_LIST } from './list-index.js';
@@ -35,12 +36,14 @@ export function newPossession(
   return { slot, instance, builtFor, cleanup, uncommitted: false, next };
 }
 
+/** Asks with `in` first, because a proxy may throw on a name that it lacks, or make up a method for any. */
 export function disposerOf(instance: unknown): DisposerName | false {
   if (!isObject(instance)) return false;
   const members = instance as Record<DisposerName, unknown>;
-  if (typeof members[Symbol.asyncDispose] === 'function') return Symbol.asyncDispose;
-  if (typeof members[Symbol.dispose] === 'function') return Symbol.dispose;
-  return typeof members.dispose === 'function' && 'dispose';
+  if (Symbol.asyncDispose in members && typeof members[Symbol.asyncDispose] === 'function')
+    return Symbol.asyncDispose;
+  if (Symbol.dispose in members && typeof members[Symbol.dispose] === 'function') return Symbol.dispose;
+  return 'dispose' in members && typeof members.dispose === 'function' && 'dispose';
 }
 
 export function isObject(value: unknown): value is object {
@@ -50,10 +53,11 @@ export function isObject(value: unknown): value is object {
 /** Takes on an instance that a constructor or a factory gave, unless it needs nothing. */
 export function adopt(
   state: ScopeState,
-  slot: Slot,
+  node: Node,
   instance: unknown,
   builtFor: Cell | undefined,
 ): Possession | undefined {
+  const slot = node.slot!;
   const { dispose, commit, kind, target } = slot.provider;
   let cleanup = typeof dispose === 'function' || disposerOf(instance);
   if (cleanup === false && commit === undefined) return undefined;
@@ -66,7 +70,8 @@ export function adopt(
     !(kind === 'class' && instance instanceof (target as Function))
   ) {
     const claim = claimOn(state, instance);
-    if (claim === 'cleaned' || (claim === 'known' && cleanup !== true)) cleanup = false;
+    if (claim === 'cleaned' || (cleanup !== true && (claim === 'known' || isFixedArgument(node, instance))))
+      cleanup = false;
   }
   return possess(state, slot, instance, builtFor, cleanup);
 }
@@ -83,17 +88,31 @@ export function possess(
   return (state.possessions = newPossession(slot, instance, builtFor, cleanup, state.possessions));
 }
 
+export function disown(state: ScopeState, possession: Possession): void {
+  if (state.extras?.possessionIndex !== undefined) state.extras.possessionIndex = undefined;
+  if (state.possessions === possession) state.possessions = possession.next;
+  else
+    for (let newer = state.possessions; newer !== undefined; newer = newer.next)
+      if (newer.next === possession) newer.next = possession.next;
+}
+
+function isFixedArgument(node: Node, instance: object): boolean {
+  return node.dependencies!.some(
+    (dependency) => dependency.kind === 'constant' && dependency.value === instance,
+  );
+}
+
 /** Whether this scope or one above it already has the object, and whether it will clean it up. */
 function claimOn(start: ScopeState, object: object): 'none' | 'known' | 'cleaned' {
   const values = start.container.registeredValues();
   const registered = values.size === 0 ? undefined : values.get(object);
   if (registered === true) return 'cleaned';
-  let isKnown = registered === false;
+  let isKnown = registered === false || object === start.container.configurator;
   for (let state: ScopeState | undefined = start; state !== undefined; state = state.parent) {
     if (state.extras?.formerlyOwned?.has(object)) return 'cleaned';
     const possession = findPossession(state, object);
     if (possession !== undefined && possession.cleanup !== false) return 'cleaned';
-    isKnown ||= possession !== undefined || isCached(state, object);
+    isKnown ||= possession !== undefined || object === state.scope || isCached(state, object);
   }
   return isKnown ? 'known' : 'none';
 }

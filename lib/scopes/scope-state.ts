@@ -32,6 +32,9 @@ export class Extras {
   /** After a timeout: what it has had, so that a factory that finishes late does not claim it again. */
   formerlyOwned: WeakSet<object> | undefined;
   committing: Promise<void> | undefined;
+  /** At the root: the latest cleanup of singletons that were taken out of service. */
+  retiring: Promise<unknown[]> | undefined;
+  deadlines: ReturnType<typeof setTimeout>[] | undefined;
   cellIndex: ListIndex<Slot, Cell> | undefined;
   possessionIndex: ListIndex<unknown, Possession> | undefined;
   openedAt: number | undefined;
@@ -138,6 +141,6 @@ export class ScopeState {
     const { extras } = this;
     if (extras === undefined) return;
     extras.stopListening?.();
-    extras.lazyLinks = extras.cellIndex = extras.possessionIndex = undefined;
+    extras.deadlines = extras.lazyLinks = extras.cellIndex = extras.possessionIndex = undefined;
   }
 }

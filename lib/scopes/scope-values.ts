@@ -5,11 +5,13 @@ import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import type { Node } from '../planning/node.js';
 import { parseWithSchema, schemaOf } from '../planning/schema.js';
+import { requireKey } from '../registry/check-options.js';
 import type { ScopeState } from './scope-state.js';
 
 export function provideValue(state: ScopeState, key: Key, value: unknown): void {
   const { container } = state;
-  if (container.lastProvided?.key !== key && !lookUp(state, key)) return;
+  if ((container.lastProvided === undefined || container.lastProvided.key !== key) && !lookUp(state, key))
+    return;
   const { slot, hasSchema } = container.lastProvided!;
   if (state.parent === undefined) throw providedToRoot(keyName(key));
   if (state.findCell(slot) !== undefined) throw providedTwice(keyName(key));
@@ -18,6 +20,7 @@ export function provideValue(state: ScopeState, key: Key, value: unknown): void 
 
 /** False if the scope value has been overridden, as in a test. The override then wins. */
 function lookUp({ container }: ScopeState, key: Key): boolean {
+  requireKey(key);
   const node = container.plan.link(key);
   if (node.kind === 'scope-value') {
     container.lastProvided = { key, slot: node.slot!, hasSchema: schemaOf(key) !== undefined };

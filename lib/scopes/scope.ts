@@ -5,6 +5,7 @@ import type { Accepted } from '../keys/token.js';
 import { isAvailable } from '../planning/availability.js';
 import type { Injected, ParametersOf } from '../reflection/injected.js';
 import { acceptsWork, closedError, Hold } from './admission.js';
+import { makeCurrent } from './ambient.js';
 import { type CloseOptions, closeScope, closeWith } from './closing.js';
 import { commitScope, needsCommit } from './commit.js';
 import { openScope, type ScopeOptions } from './open.js';
@@ -182,8 +183,7 @@ export class Scope {
    * await scope.enter(() => handle(message));
    */
   enter<R>(fn: () => R): R {
-    const { ambient } = this.#state.container;
-    return ambient === undefined ? fn() : ambient.run(this.#state, fn);
+    return makeCurrent(this.#state, fn);
   }
 
   /**
