@@ -142,7 +142,7 @@ test('a transient may build more of its kind with other arguments', async () => 
 });
 
 test.each(['sync', 'async'])(
-  'a %s factory that asks ever deeper scopes for itself hits a limit',
+  'a factory that asks ever deeper scopes for itself hits a limit (%s)',
   async (timing) => {
     let calls = 0;
     const deeper = (scope: Scope) => (++calls > 3000 ? 'never stopped' : scope.scope().resolve('deep'));

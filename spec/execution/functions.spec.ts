@@ -10,7 +10,7 @@ class Transaction {}
 describe.each([
   ['sync', () => new Mailer()],
   ['async', async () => new Mailer()],
-])('with a %s provider', (_, make) => {
+])('with a provider that is %s', (_, make) => {
   function configured() {
     const build = vi.fn<() => Mailer | Promise<Mailer>>(make);
     return { di: new DependencyConfigurator().addTransient(Mailer, { useFactory: build }), build };

@@ -55,7 +55,7 @@ test.each([
   ],
   ['async', () => Promise.reject(cause)],
 ])(
-  'after a %s failure it cleans up the rest, slow ones too, and throws that failure',
+  'after a failure (%s) it cleans up the rest, slow ones too, and throws that failure',
   async (_, useFactory) => {
     const cleaned: unknown[] = [];
     const dispose = (name: unknown) => cleaned.push(name);

@@ -12,7 +12,7 @@ const fromSource = (source: string) =>
 describe.each([
   ['sync', () => 'ok'],
   ['async', async () => 'ok'],
-])('with a %s provider, a marker is found in', (_, useFactory) => {
+])('with a provider that is %s, a marker is found in', (_, useFactory) => {
   test.each([
     'async(a,b=D(K))=>b',
     'function(a,b=D(K)){return b}',

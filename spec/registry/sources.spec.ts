@@ -10,7 +10,7 @@ test.each([
   ['sync', (name: string) => `Hello, ${name}`],
   ['async', async (name: string) => `Hello, ${name}`],
   ['promise-returning', (name: string) => Promise.resolve(`Hello, ${name}`)],
-])('useFactory calls a %s function with the inject list', async (_, useFactory) => {
+])('useFactory is called with the inject list (%s)', async (_, useFactory) => {
   const di = configured().addTransient(Greeting, { inject: [Name], useFactory });
   expect([await di.resolve(Greeting), await di.resolve(Greeting)]).toEqual(['Hello, Ada', 'Hello, Ada']);
 });

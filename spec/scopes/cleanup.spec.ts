@@ -80,7 +80,7 @@ describe.each([
         }
       },
   ],
-])('a %s generator', (_, catching) => {
+])('a generator (%s)', (_, catching) => {
   test("gets the work's error at its yield, and none without one", async () => {
     const onError = vi.fn();
     await (await scopeWith({ useGenerator: catching(onError) })).close();

@@ -250,7 +250,7 @@ describe('past the timeout', () => {
     scope.hold(() => JSON.parse('{'));
     await aggregateOf(scope.close({ timeout: 0 }));
     expect(dispose).toHaveBeenCalledOnce();
-  }, 5000);
+  });
 });
 
 test.each([-1, Number.NaN])('a timeout of %d is refused, and the scope stays open', async (timeout) => {

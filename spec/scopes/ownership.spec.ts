@@ -60,7 +60,7 @@ test('a registered value with dispose is cleaned up once, resolved or not', asyn
   expect([used.disposed, unused.disposed]).toEqual([1, 1]);
 });
 
-test('a member taken with useMethod stays its owner’s', async () => {
+test("a member taken with useMethod stays its owner's", async () => {
   const di = new DependencyConfigurator().addSingleton('config', { useValue: { socket: new Socket() } });
   expect((await di.addScoped('same', { useMethod: ['config', 'socket'] }).run(socketOf)).disposed).toBe(0);
 });
