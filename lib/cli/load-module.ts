@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -10,6 +10,7 @@ export type Exports = Readonly<Record<string, unknown>>;
 
 const SCRIPT = /\.[cm]?[jt]sx?$/;
 const TYPESCRIPT = /\.[cm]?tsx?$/;
+const LOADER_FRAME = /\n\s+at .*(?:node:|[\\/]node_modules[\\/](?:esbuild|tsx|scopewire)[\\/]).*/g;
 const PATIENCE = 15_000;
 
 /**
@@ -40,6 +41,9 @@ export function listExports(exports: Exports): string {
 }
 
 async function importFile(file: string): Promise<Exports> {
+  // Windows PowerShell writes such files, and a parser's complaint would not say so.
+  const isUtf16 = ['fffe', 'feff'].includes(readFileSync(file).toString('hex', 0, 2));
+  if (isUtf16) throw new Error('The file is saved as UTF-16. Save it as UTF-8.');
   // On Node 20, a .cts file that is imported through tsx cannot require an ES module such as this package.
   return file.endsWith('.cts') ? { default: createRequire(file)(file) } : import(pathToFileURL(file).href);
 }
@@ -100,9 +104,9 @@ function isBeyondNode(error: unknown): boolean {
   return error instanceof SyntaxError || /TYPESCRIPT|TYPE_STRIPPING|MODULE_NOT_FOUND/.test(code);
 }
 
-/** The stack without Node's own frames, and none of the error's properties, which may hold settings. */
+/** The stack without the frames of what loads it, and none of the error's properties, which may hold settings. */
 function describe(error: unknown): string {
   if (!(error instanceof Error)) return inspect(error);
-  const text = (error.stack ?? error.message).replaceAll(/\n\s+at .*(?:node:|[\\/]cli[\\/]).*/g, '');
+  const text = (error.stack ?? error.message).replaceAll(LOADER_FRAME, '');
   return error.cause instanceof Error ? `${text}\nCaused by ${String(error.cause)}` : text;
 }

@@ -20,6 +20,7 @@ const FILES = {
   'imports.js': `import './gone.js';`,
   'src/index.ts': '',
   'notes.yaml': '',
+  'wide.js': Buffer.from('\ufeffexport {};', 'utf16le'),
 };
 
 const TYPED = {
@@ -54,6 +55,7 @@ describe('loading a module with Node alone', () => {
     ['plain.js', /Did you mean plain\.ts\?/],
     ['src', /src is a folder, not a module\. Did you mean src\/index\.ts\?/],
     ['notes.yaml', /not a JavaScript or TypeScript module/],
+    ['wide.js', /saved as UTF-16\. Save it as UTF-8\.\n$/],
     ['exits.js', /The process ended before exits\.js had loaded/],
     ['waits.js', /The process ended before waits\.js had loaded/],
     ['throws.js', /^Could not load throws\.js\.\nError: PORT is not set\n +at .*throws\.js:1:\d+\n$/],
@@ -88,8 +90,8 @@ describe.each([
     expect(await project.scopewire('check', 'typed.ts', '--no-transform')).toMatchObject({ code: 1, stdout });
   });
 
-  it('says where a syntax error is', async () => {
-    const stderr = expect.stringContaining('syntax.ts:1');
+  it('says where a syntax error is, with no stack of the loader', async () => {
+    const stderr = expect.stringMatching(/syntax\.ts:1:(?![^]*\n +at )/);
     expect(await project.scopewire('check', 'syntax.ts')).toMatchObject({ code: 2, stderr });
   });
 });
