@@ -56,12 +56,13 @@ test.each([1002, 20_000])('a chain of %i is past the limit, not a stack overflow
   expect(lengthOf(await di.resolve('link 1000'))).toBe(1000);
 });
 
-test('a chain of 1,000 factories with markers resolves', async () => {
+test('factories that reach each other with markers nest to 200, and no further', async () => {
   const di = new DependencyConfigurator().addScoped('link 1', { useFactory: () => new Link() });
   for (let index = 2; index <= 1000; index++) {
     di.addScoped(`link ${index}`, { useFactory: (next = Dependency(`link ${index - 1}`)) => new Link(next) });
   }
-  expect(lengthOf(await di.scope().resolve('link 1000'))).toBe(1000);
+  expect(lengthOf(await di.scope().resolve('link 200'))).toBe(200);
+  expect((await errorOf(di.scope().resolve('link 1000'))).code).toBe('LIMIT_EXCEEDED');
 });
 
 test('generics nest to 32, and no further', async () => {

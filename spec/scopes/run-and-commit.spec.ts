@@ -1,6 +1,6 @@
 import { Dependency, DependencyConfigurator, lazy, type Lazy, Scope, token } from 'scopewire';
 import { describe, expect, test, vi } from 'vitest';
-import { errorOf, thrownBy, turn } from '../support/core.js';
+import { errorOf, turn } from '../support/core.js';
 
 const failure = new Error('the work failed');
 
@@ -135,9 +135,12 @@ describe('commit', () => {
     expect(log).toEqual(['commit orders', 'commit tx', 'close tx']);
   });
 
-  test('is refused as an option of a singleton, where no scope would run it', () => {
-    expect(
-      thrownBy(() => configured().di.addSingleton('pool', { useFactory: () => 1, commit() {} })).code,
-    ).toBe('INVALID_PROVIDER');
+  test("of a request leaves a singleton's hook to the root", async () => {
+    const commit = vi.fn();
+    const di = new DependencyConfigurator().addSingleton('pool', { useFactory: () => 1, commit });
+    await di.run((pool = Dependency('pool')) => pool);
+    expect(commit).not.toHaveBeenCalled();
+    await di.root.commit();
+    expect(commit).toHaveBeenCalledOnce();
   });
 });
