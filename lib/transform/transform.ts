@@ -1,6 +1,6 @@
 import type { EmitOptions } from './emit/descriptors.js';
 import type { Insertion } from './emit/insertions.js';
-import { Output } from './emit/output.js';
+import { isAlreadyTransformed, Output } from './emit/output.js';
 import { Rewriter } from './emit/rewriter.js';
 import { walk } from './emit/walk.js';
 import type { Inputs } from './source/inputs.js';
@@ -19,6 +19,8 @@ export function transform(project: Project, path: string, text: string, options:
   const module = project.moduleWithText(path, text);
   const names = new Names(project, module);
   const output = new Output(module);
-  walk(module.checked(), module.scope, new Rewriter(names, output, options));
+  if (!isAlreadyTransformed(module))
+    walk(module.checked(), module.scope, new Rewriter(names, output, options));
+  module.trim();
   return { insertions: output.finish(), inputs: names.inputs };
 }

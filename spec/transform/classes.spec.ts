@@ -80,6 +80,21 @@ describe('the classes that the transform describes', () => {
     expect(keys).toEqual([Database, Database, Database]);
   });
 
+  it('tells a type from a constant of its name, and finds a class under a cast or `export =`', () => {
+    const { keys, expected } = wire(
+      `
+      import Whole = require('./whole');
+      import { Cast } from './cast';
+      class Mailer {}
+      class FakeMailer {}
+      const inTest = () => { const Mailer = FakeMailer; return keyOf<Mailer>(); };
+      export const keys = [inTest(), keyOf<Whole>(), keyOf<InstanceType<typeof Cast>>()], expected = [Mailer, Whole, Cast];`,
+      { 'whole.ts': 'export = class Named {};', 'cast.ts': 'export const Cast = class {} satisfies object;' },
+    );
+
+    expect(keys).toEqual(expected);
+  });
+
   it('uses the class that a decorator puts in the place of another', () => {
     const { service } = wire(
       `

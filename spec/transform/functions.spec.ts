@@ -128,6 +128,26 @@ describe('Dependency()', () => {
     expect(await inherited.cached()).toBe(User);
   });
 
+  it('asks for the class of each call of a function, and for one that is loaded after its first run', async () => {
+    const { di, build, audit, loadAudit } = wire(
+      `
+      import type { Audit } from './audit';
+      export function build() {
+        class Local {}
+        di.addSingleton(Local);
+        return di.run(async (local: Local = Dependency()) => local instanceof Local);
+      }
+      export const audit = async (given: Audit | undefined = Dependency()) => given;
+      export const loadAudit = () => di.addSingleton(require('./audit').Audit, { useValue: 'audit' });`,
+      { 'audit.ts': 'export class Audit {}' },
+    );
+
+    expect([await build(), await build()]).toEqual([true, true]);
+    expect(await di.run(audit)).toBeUndefined();
+    loadAudit();
+    expect(await di.run(audit)).toBe('audit');
+  });
+
   it('is recognised under any imported name', async () => {
     const { di, handle } = wire(
       `

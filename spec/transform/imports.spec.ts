@@ -72,6 +72,25 @@ describe('following a type to its declaration', () => {
     expect(users.model).toBe(User);
   });
 
+  it('loads nothing to learn that a class has no provider', async () => {
+    const { di, Optional, Required } = wire(
+      `
+      import type { Audit } from './audit';
+      import type { Pool } from 'pg';
+      export class Optional { constructor(readonly audit?: Audit, readonly pool?: Pool) {} }
+      export class Required { constructor(readonly audit: Audit) {} }
+      di.addSingleton(Optional).addSingleton(Required);`,
+      {
+        'audit.ts': `export class Audit {} throw new Error('audit.ts was loaded');`,
+        'node_modules/pg/package.json': json({ name: 'unloadable' }),
+        'node_modules/pg/index.d.ts': 'export class Pool {}',
+      },
+    );
+
+    expect(di.resolveSync(Optional)).toEqual({ audit: undefined, pool: undefined });
+    await expect(di.resolve(Required)).rejects.toMatchObject({ code: 'MISSING_PROVIDER' });
+  });
+
   it('loads a class that nothing has loaded, for autoRegister', async () => {
     const { Service } = wire(
       `import type { Mailer } from './mailer'; export class Service { constructor(readonly mailer: Mailer) {} }`,

@@ -72,6 +72,20 @@ describe('what the transform leaves as it was', () => {
     expect(project.load('log.ts').log).toEqual(['base', 'child']);
   });
 
+  it('runs what the compiler would run, whatever names it declares', () => {
+    const { Map, Symbol } = createProject({
+      'main.ts': 'export class Symbol {} export class Map { constructor(a?: Symbol, b: Symbol) {} }',
+    }).load('main.ts');
+
+    expect([Map.name, Symbol.name]).toEqual(['Map', 'Symbol']);
+  });
+
+  it('leaves a file alone the second time', () => {
+    const once = createProject(sampleProject()).transformed('src/repository.ts');
+
+    expect(createProject({ 'again.ts': once }).transformed('again.ts')).toBe(once);
+  });
+
   it('adds nothing enumerable, and keeps names', () => {
     const { Color, options } = createProject({
       'main.ts': `

@@ -92,6 +92,16 @@ describe('the types that the transform reads', () => {
     expect(service.bus).toBe(bus);
   });
 
+  it('keys a class by the arguments that are written, and an interface by all of them', () => {
+    const { keys, Queue } = wire(`
+      export class Queue<Data, Result = void> {}
+      interface Store<T, Id = string> {}
+      export const keys = [keyOf<Queue<URL>>(), keyOf<Store<URL>>(), keyOf<Store<URL, string>>()];`);
+
+    expect(keys[0]).toBe(generic(Queue, URL));
+    expect(keys[1]).toBe(keys[2]);
+  });
+
   it('leaves optional parameters to their defaults, and fills them once there is a provider', () => {
     const { build } = wire(`
       interface Metrics {}

@@ -7,6 +7,9 @@ type Getter = () => unknown;
 
 const DECLARED = /* @__PURE__ */ Symbol.for(DECLARED_TYPES);
 const references = new Map<string, DeclaredType>();
+/** Markers ask on every call, and telling a class from a function is slow. */
+const classes = new WeakSet<object>();
+let declared: Map<string, Getter> | undefined;
 
 /** A type known by the id of its declaration. */
 class DeclaredType extends TypeReference {
@@ -23,8 +26,9 @@ class DeclaredType extends TypeReference {
   }
 
   settle(): Key {
-    const declared = (globalThis as { [DECLARED]?: Map<string, Getter> })[DECLARED];
-    return keyFrom(this.#get ?? declared?.get(this.#id)) ?? this.#loaded ?? this;
+    // Transformed code makes the table if it comes first, and otherwise finds this one.
+    declared ??= (globalThis as { [DECLARED]?: Map<string, Getter> })[DECLARED] ??= new Map();
+    return keyFrom(this.#get ?? declared.get(this.#id)) ?? this.#loaded ?? this;
   }
 
   loadWith({ load, path = [], external = false }: Access): void {
@@ -65,7 +69,12 @@ function keyFrom(get: Getter | undefined): Key | undefined {
 }
 
 function asKey(candidate: unknown): Key | undefined {
-  return isClass(candidate) || candidate instanceof Token ? (candidate as Key) : undefined;
+  if (typeof candidate !== 'function') return candidate instanceof Token ? candidate : undefined;
+  if (!classes.has(candidate)) {
+    if (!isClass(candidate) && !(candidate instanceof Token)) return undefined;
+    classes.add(candidate);
+  }
+  return candidate as Key;
 }
 
 function memberAt(module: unknown, path: readonly string[]): unknown {
@@ -75,7 +84,7 @@ function memberAt(module: unknown, path: readonly string[]): unknown {
 /** A package that is only there for its types is often not deployed. */
 function unlessNotFound(error: { code?: string; message?: string }): void {
   if (
-    !/MODULE_NOT_FOUND$/.test(error?.code ?? '') ||
+    !error?.code?.endsWith?.('MODULE_NOT_FOUND') ||
     !/^Cannot find (?:package|module) '[^./]/.test(error.message ?? '')
   )
     throw error;

@@ -24,6 +24,8 @@ export interface Metadata extends Versioned {
 /** The argument that the transform gives to `keyOf` and to `Dependency`. */
 export interface WrittenType extends Versioned {
   readonly type: Descriptor;
+  /** Never written by the transform: where a marker keeps its key between calls. */
+  key?: unknown;
 }
 
 /** Ways to a type's class other than its id. */

@@ -37,8 +37,9 @@ export function keyOf<T>(written?: never): Token<T> {
 /** The key that a marker names: what the transform wrote into `Dependency()`, or else its argument as it is. */
 export function markedKey<K>(argument: K): K | Key {
   if (!isWrittenType(argument)) return argument;
+  if (argument.key !== undefined) return argument.key as Key;
   assertReadable(argument);
-  return keyOfDescriptor(argument.type);
+  return (argument.key = keyOfDescriptor(argument.type));
 }
 
 /** The keys for the parameters of a class's own constructor, or of a factory. */

@@ -38,10 +38,11 @@ export function keyOfDescriptor(descriptor: Descriptor): Key {
       return declaredType(descriptor[1], descriptor[2]);
     case 'key':
       return descriptor[1] as Key;
-    case 'generic': {
-      const [, open, ...args] = descriptor;
-      return closeGeneric(keyOfDescriptor(open), args.map(keyOfDescriptor));
-    }
+    case 'generic':
+      return closeGeneric(
+        keyOfDescriptor(descriptor[1]),
+        (descriptor.slice(2) as Descriptor[]).map(keyOfDescriptor),
+      );
     case 'named':
       return named(keyOfDescriptor(descriptor[1]), descriptor[2]);
     case 'all':

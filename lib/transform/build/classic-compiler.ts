@@ -44,7 +44,12 @@ export function classicCompiler(ts: ClassicTypeScript): Compiler {
         if (text !== undefined) replaced.add(path);
         return text ?? readFile(path);
       };
-      const program = ts.createProgram({ rootNames, options, projectReferences, host });
+      const program = ts.createProgram({
+        rootNames,
+        options: { ...options, noCheck: true },
+        projectReferences,
+        host,
+      });
       const emitted: EmittedFile[] = [];
       for (const file of program.getSourceFiles().filter(({ fileName }) => replaced.has(fileName))) {
         program.emit(file, (path, text, withMark) => {

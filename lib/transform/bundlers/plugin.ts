@@ -47,7 +47,7 @@ export function createPlugin(
     loader: framework === 'esbuild' ? 'esbuild' : 'bundler',
     lazyImports: lazyImports ?? 'type-arguments',
   };
-  let hasLazyImports = false;
+  const lazyImporters = new Set<string>();
 
   const transformFile: UnpluginOptions['transform'] = function (code, id) {
     const path = resolve(id.replace(/\?.*/, ''));
@@ -61,7 +61,7 @@ export function createPlugin(
     const output = new MagicString(text);
     for (const [offset, inserted] of insertions) {
       output.appendLeft(offset, inserted);
-      hasLazyImports ||= inserted.includes('load: () => import(');
+      if (inserted.includes('load() { return import(')) lazyImporters.add(basename(path));
     }
     const source = framework === 'webpack' ? path : basename(path);
     return {
@@ -73,7 +73,7 @@ export function createPlugin(
   /** A lazy import may need a chunk of its own, which an output with one `file` has no room for. */
   function outputOptions<O extends { file?: string; inlineDynamicImports?: boolean }>(output: O): O | null {
     const { file, inlineDynamicImports } = output;
-    if (!hasLazyImports || !file || inlineDynamicImports) return null;
+    if (lazyImporters.size === 0 || !file || inlineDynamicImports) return null;
     return { ...output, file: undefined, dir: dirname(file), entryFileNames: basename(file) };
   }
 
@@ -95,7 +95,8 @@ export function createPlugin(
       configResolved({ command }) {
         if (command === 'serve') emit = { loader: 'bundler', ...unbundled };
       },
-      onLog: (_level, { code, message }) => !(hasLazyImports && isAboutLazyImport(code, message)),
+      onLog: (_level, { code, message }) =>
+        !(isAboutLazyImport(code, message) && [...lazyImporters].some((name) => message.includes(name))),
     },
     rollup: {
       outputOptions,

@@ -5,7 +5,7 @@ import { contains } from '../source/syntax.js';
 import { isTransformed, typeId, valueOf } from '../types/declarations.js';
 import type { Names, Target } from '../types/names.js';
 import type { Shape } from '../types/shape.js';
-import { quote } from './insertions.js';
+import { method, quote } from './insertions.js';
 import { type LazyImports, type Loader, printLazyImport, routeTo } from './lazy-import.js';
 
 export interface EmitOptions {
@@ -99,7 +99,7 @@ export class DescriptorPrinter {
     }
     const value = valueOf(target.declaration, this.#names);
     if (!value) return undefined;
-    if (this.#isInReach(value, site)) return `get: () => ${value.name}`;
+    if (this.#isInReach(value, site)) return method('get', value.name);
     const route = mayLoad && (target.route ?? routeTo(value, this.#names, loader));
     if (!route) return undefined;
     return printLazyImport(route, loader) + (isTransformed(value, this.#names) ? '' : ', external: true');
@@ -115,5 +115,5 @@ export class DescriptorPrinter {
 }
 
 function getter(path: readonly string[], from = ''): string {
-  return `get: () => (globalThis as any)${from}${path.map((name) => `?.[${quote(name)}]`).join('')}`;
+  return method('get', `(globalThis as any)${from}${path.map((name) => `?.[${quote(name)}]`).join('')}`);
 }

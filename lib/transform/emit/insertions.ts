@@ -19,3 +19,6 @@ export const inOrder = (insertions: readonly Insertion[]): Insertion[] =>
 export function quote(text: string): string {
   return JSON.stringify(text).replace(/[\u2028\u2029]/g, (each) => `\\u${each.charCodeAt(0).toString(16)}`);
 }
+
+/** A method rather than an arrow, which tsx would name with a slow call each time that a marker runs. */
+export const method = (name: string, result: string): string => `${name}() { return ${result}; }`;

@@ -3,7 +3,7 @@ import type { Declaration } from '../source/bindings.js';
 import { isDeclarationFile, isInstalledFile, portablePath } from '../source/files.js';
 import { exportPath } from '../types/declarations.js';
 import type { Names, Route } from '../types/names.js';
-import { quote } from './insertions.js';
+import { method, quote } from './insertions.js';
 
 /** Which classes get an `import()`, by which the container can load one that nothing else has. */
 export type LazyImports = 'all' | 'type-arguments' | 'none';
@@ -32,12 +32,12 @@ export function routeTo(declaration: Declaration, names: Names, loader: Loader):
 export function printLazyImport({ specifier, path }: Route, loader: Loader): string {
   const source = quote(specifier);
   const members = `path: [${path.map(quote).join(', ')}]`;
-  if (loader === 'require') return `load: async () => require(${source}), ${members}`;
-  if (loader !== 'bundler') return `load: () => import(${source}), ${members}`;
+  if (loader === 'require') return `${method('async load', `require(${source})`)}, ${members}`;
+  if (loader !== 'bundler') return `${method('load', `import(${source})`)}, ${members}`;
   // Naming the one export lets a bundler drop the others.
   const name = specifier[0] === '.' && path[0] !== undefined ? quote(path[0]) : undefined;
   const narrowed = name
     ? `.then(({ ${/^"\w+"$/.test(name) ? path[0] : name}: found }) => ({ ${name}: found }))`
     : '';
-  return `load: () => import(/* webpackMode: "eager" */ ${source})${narrowed}, ${members}`;
+  return `${method('load', `import(/* webpackMode: "eager" */ ${source})${narrowed}`)}, ${members}`;
 }

@@ -4,7 +4,7 @@ import type { SourceModule } from '../source/source-module.js';
 import { applyInsertions, inOrder, type Insertion } from './insertions.js';
 
 const table = (name: string, kind: string): string =>
-  `((globalThis as any)[Symbol.for("${name}")] ??= new ${kind}())`;
+  `((globalThis as any)[globalThis.Symbol.for("${name}")] ??= new globalThis.${kind}())`;
 
 /** Function declarations, so that they need no import, work in an import cycle, and drop out of a bundle if unused. */
 const HELPERS = {
@@ -17,11 +17,17 @@ const HELPERS = {
 
 type Helper = keyof typeof HELPERS;
 
+/** Whether a file has been through the transform, as happens when a plugin is listed twice. */
+export function isAlreadyTransformed({ scope }: SourceModule): boolean {
+  return Object.keys(HELPERS).some((name) => scope.bindings(name).length > 0);
+}
+
 /** What is being added to one file. */
 export class Output {
   readonly #module: SourceModule;
   readonly #insertions: Insertion[] = [];
   readonly #helpers = new Set<Helper>();
+  readonly #variables: string[] = [];
 
   constructor(module: SourceModule) {
     this.#module = module;
@@ -35,6 +41,13 @@ export class Output {
   helper(name: Helper): string {
     this.#helpers.add(name);
     return name;
+  }
+
+  /** An expression that is evaluated only the first time that it is reached. */
+  once(expression: string): string {
+    const name = `__scopewireOnce${this.#variables.length}`;
+    this.#variables.push(name);
+    return `(${name} ??= ${expression})`;
   }
 
   /** Passes an expression through a helper that returns it. */
@@ -61,7 +74,10 @@ export class Output {
   }
 
   finish(): Insertion[] {
-    const declarations = [...this.#helpers].map((name) => `\nfunction ${name}${HELPERS[name]}`).join('');
+    const declarations = [
+      ...this.#variables.map((name) => `\nvar ${name}: unknown;`),
+      ...[...this.#helpers].map((name) => `\nfunction ${name}${HELPERS[name]}`),
+    ].join('');
     if (declarations) this.insert(this.#module.text.length, `${declarations}\n`);
     return inOrder(this.#insertions);
   }

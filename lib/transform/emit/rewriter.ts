@@ -19,6 +19,7 @@ import { quote } from './insertions.js';
 import type { Output } from './output.js';
 import { Describer, injectable, NAME_THE_TYPE, parameterSubject } from './parameters.js';
 
+const LOCAL_ID = /@\d+:\d+"/;
 const VERSION = `scopewire: ${FORMAT_VERSION}`;
 
 /** What is added to each kind of code. Every method takes the scope around its node. */
@@ -40,11 +41,9 @@ export class Rewriter {
   /** Gives a class a method that describes it and, if other files can name it, makes it known by its id. */
   class(node: Class, scope: LexicalScope, name: string | undefined): void {
     const fields = this.#classMetadata(node, scope, name ?? 'a class');
-    const declaration =
-      scope.namespace &&
-      scope.bindings(name ?? 'default').find((each) => each.kind === 'class' && each.node === node);
+    const declaration = scope.namespace && scope.classAt(node);
     let members = '';
-    if (declaration?.kind === 'class') {
+    if (declaration) {
       const declare = `${this.#output.helper('__scopewireClass')}(${this.#idOf(declaration)}, () => `;
       // A decorator may put another class in its place, which only its name leads to.
       if (
@@ -93,6 +92,7 @@ export class Rewriter {
       this.#fill(
         call,
         this.#describe.type(type, contextOf(inner, owner), { node: call, scope: inner }, subject),
+        true,
       );
     });
   }
@@ -105,7 +105,7 @@ export class Rewriter {
     if (callee !== 'keyOf' && callee !== 'Dependency') return;
     const context = contextOf(scope, callee === 'Dependency' ? owner : undefined);
     const subject = { node, what: `this ${callee}`, fix: NAME_THE_TYPE };
-    this.#fill(node, this.#describe.type(type, context, { node, scope }, subject));
+    this.#fill(node, this.#describe.type(type, context, { node, scope }, subject), callee === 'Dependency');
   }
 
   /** Makes `const Clock = token<Clock>('Clock')` the key of the type `Clock`. */
@@ -123,7 +123,7 @@ export class Rewriter {
   passedValue(node: Node, scope: LexicalScope): void {
     const path = dottedName(node);
     if (!path || !/^\p{Lu}[^_]*$/u.test(path.at(-1) ?? '')) return;
-    const found = this.#names.find(scope, path, 'type');
+    const found = this.#names.find(scope, path, 'type of value');
     const target = found && this.#types.behindAlias(found);
     if (!target || !this.#isForeignClass(target)) return;
     // The type was looked up, so make sure that no local value hides it.
@@ -170,9 +170,12 @@ export class Rewriter {
     return fields;
   }
 
-  /** `as never` keeps the result acceptable to a loader that checks types. */
-  #fill(call: CallExpression, descriptor: string): void {
-    this.#output.insert(call.end - 1, `{ ${VERSION}, type: ${descriptor} } as never`);
+  #fill(call: CallExpression, descriptor: string, isMarker: boolean): void {
+    const written = `{ ${VERSION}, type: ${descriptor} }`;
+    // A marker runs on every call, so it keeps its object, and the key made from it. Classes inside a function differ each time.
+    const argument = isMarker && !LOCAL_ID.test(descriptor) ? this.#output.once(written) : written;
+    // The cast keeps the call acceptable to a loader that checks types.
+    this.#output.insert(call.end - 1, `${argument} as never`);
   }
 
   #idOf(declaration: Declaration): string {

@@ -1,53 +1,65 @@
 import type { Class, Node } from 'oxc-parser';
 import { type LexicalScope, opensScope } from '../source/lexical-scope.js';
 import { oxc } from '../source/parse.js';
-import { isCallable, isClass, memberName, plainName } from '../source/syntax.js';
+import { memberName, plainName } from '../source/syntax.js';
 import type { Rewriter } from './rewriter.js';
 
-/** Parts of a node that hold no code. */
-const SKIPPED = new Set([
-  'typeAnnotation',
-  'typeArguments',
-  'typeParameters',
-  'returnType',
-  'implements',
-  'superTypeArguments',
-]);
-const NO_CODE = new Set([
-  'Identifier',
-  'Literal',
-  'ImportDeclaration',
-  'TSInterfaceDeclaration',
-  'TSTypeAliasDeclaration',
-]);
+type Children = Record<string, Node | (Node | null)[] | null | undefined>;
+
+const TYPES_ONLY = /^(?:type(?:Annotation|Arguments|Parameters)|returnType|implements|superTypeArguments)$/;
+const NO_CODE = /^(?:Identifier|ImportDeclaration|TSInterfaceDeclaration|TSTypeAliasDeclaration)$/;
+
+let codeKeys: Map<string, readonly string[]> | undefined;
+
+/** For each kind of node that can hold code, the properties that can. */
+function readCodeKeys(): Map<string, readonly string[]> {
+  const kinds = Object.entries(oxc().visitorKeys).filter(
+    ([type, keys]) => keys.length > 0 && !NO_CODE.test(type),
+  );
+  return new Map(kinds.map(([type, keys]) => [type, keys.filter((key) => !TYPES_ONLY.test(key))]));
+}
 
 /** Shows each piece of a module's code to the rewriter, inner pieces first. */
 export function walk(program: Node, moduleScope: LexicalScope, rewriter: Rewriter): void {
-  const { visitorKeys } = oxc();
+  const keysOf = (codeKeys ??= readCodeKeys());
 
-  /** `owner` is the class whose instance method this is in. */
+  /** `owner` is the nearest class around the node. */
   function visit(node: Node, parent: Node, scope: LexicalScope, owner: Class | undefined): void {
-    if (NO_CODE.has(node.type) || ('declare' in node && node.declare)) return;
-    const inner = opensScope(node) ? scope.child(node) : scope;
-    const innerOwner = isClass(node) ? node : owner;
-    for (const key of visitorKeys[node.type] ?? []) {
-      const child = SKIPPED.has(key)
-        ? undefined
-        : (node as unknown as Record<string, Node | (Node | null)[] | null>)[key];
-      if (!Array.isArray(child)) {
-        if (child) visit(child, node, inner, innerOwner);
-      } else for (const each of child) if (each) visit(each, node, inner, innerOwner);
+    const { type } = node;
+    const keys = keysOf.get(type);
+    if (keys === undefined) return;
+    const isClass = type === 'ClassDeclaration' || type === 'ClassExpression';
+    if ((isClass || type === 'TSModuleDeclaration') && node.declare) return;
+    const inner = opensScope(type) ? scope.child(node) : scope;
+    const innerOwner = isClass ? node : owner;
+    for (let index = 0; index < keys.length; index++) {
+      const child = (node as unknown as Children)[keys[index]!];
+      if (!child) continue;
+      if (!Array.isArray(child)) visit(child, node, inner, innerOwner);
+      else
+        for (let at = 0; at < child.length; at++) if (child[at]) visit(child[at]!, node, inner, innerOwner);
     }
+    rewrite(node, parent, scope, owner);
+  }
 
-    if (isClass(node)) rewriter.class(node, scope, nameGivenBy(parent) ?? node.id?.name);
-    else if (isCallable(node)) rewriter.markers(node, scope, node.id?.name ?? nameGivenBy(parent), owner);
-    else if (node.type === 'ObjectExpression') rewriter.provider(node, scope);
-    else if (node.type === 'VariableDeclarator') rewriter.constant(node, scope);
-    else if (node.type === 'ArrayExpression')
-      for (const each of node.elements) if (each) rewriter.passedValue(each, scope);
-    if (node.type === 'CallExpression') {
-      rewriter.typedCall(node, scope, owner);
-      for (const each of node.arguments) rewriter.passedValue(each, scope);
+  function rewrite(node: Node, parent: Node, scope: LexicalScope, owner: Class | undefined): void {
+    switch (node.type) {
+      case 'ClassDeclaration':
+      case 'ClassExpression':
+        return rewriter.class(node, scope, nameGivenBy(parent) ?? node.id?.name);
+      case 'FunctionDeclaration':
+      case 'FunctionExpression':
+      case 'ArrowFunctionExpression':
+        return rewriter.markers(node, scope, node.id?.name ?? nameGivenBy(parent), owner);
+      case 'ObjectExpression':
+        return rewriter.provider(node, scope);
+      case 'VariableDeclarator':
+        return rewriter.constant(node, scope);
+      case 'ArrayExpression':
+        return node.elements.forEach((each) => each && rewriter.passedValue(each, scope));
+      case 'CallExpression':
+        rewriter.typedCall(node, scope, owner);
+        return node.arguments.forEach((each) => rewriter.passedValue(each, scope));
     }
   }
 

@@ -24,6 +24,8 @@ export interface Link {
   readonly name: string;
   readonly specifier?: string;
   readonly path: readonly string[];
+  /** Made by a constant, so it hides no type of the same name. */
+  readonly isConstant?: boolean;
   readonly scope: LexicalScope;
 }
 
@@ -67,6 +69,10 @@ export function bindingsOf(node: Node, scope: LexicalScope): Binding[] {
         ? [{ kind: 'link', name: id.name, specifier: target.expression.value, path: [], scope }]
         : [{ kind: 'link', name: id.name, path: dottedName(target) ?? [], scope }];
     }
+    case 'ClassExpression':
+      return declared('class', 'default');
+    case 'TSExportAssignment':
+      return bindingsOf(node.expression, scope);
     case 'ExportNamedDeclaration':
     case 'ExportDefaultDeclaration':
       return node.declaration ? bindingsOf(node.declaration, scope) : [];
@@ -122,13 +128,13 @@ function variablesOf(node: VariableDeclarator, constant: boolean, scope: Lexical
 }
 
 /** Where a constant's value comes from, when that is another name, `require('x')` or `await import('x')`. */
-function originOf(node: Node): Pick<Link, 'specifier' | 'path'> | undefined {
+function originOf(node: Node): Pick<Link, 'specifier' | 'path' | 'isConstant'> | undefined {
   let source: Node | undefined;
   if (node.type === 'AwaitExpression' && node.argument.type === 'ImportExpression')
     source = node.argument.source;
   if (node.type === 'CallExpression' && plainName(node.callee) === 'require') source = node.arguments[0];
   if (source?.type === 'Literal' && typeof source.value === 'string')
-    return { specifier: source.value, path: [] };
+    return { specifier: source.value, path: [], isConstant: true };
   const path = dottedName(node);
-  return path && { path };
+  return path && { path, isConstant: true };
 }

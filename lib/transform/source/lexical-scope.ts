@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser';
-import { type Binding, bindingsOf, patternBindings } from './bindings.js';
+import { type Binding, bindingsOf, type Declaration, patternBindings } from './bindings.js';
 import type { SourceModule } from './source-module.js';
 import { dottedName, isCallable, isClass, plainName } from './syntax.js';
 
@@ -31,7 +31,18 @@ export class LexicalScope {
   }
 
   bindings(name: string): readonly Binding[] {
-    return (this.#bindings ??= byName(this.#declare())).get(name) ?? [];
+    return this.#byName.get(name) ?? [];
+  }
+
+  /** The name that this scope gives to a class, if it gives one. */
+  classAt(node: Node): Declaration | undefined {
+    for (const [first] of this.#byName.values())
+      if (first?.kind === 'class' && first.node === node) return first;
+    return undefined;
+  }
+
+  get #byName(): ReadonlyMap<string, readonly Binding[]> {
+    return (this.#bindings ??= byName(this.#declare()));
   }
 
   get exports(): ReadonlyMap<string, readonly Binding[]> {
@@ -72,29 +83,34 @@ export class LexicalScope {
           : [{ kind: 'variable', name: 'default', node: node.declaration, scope: this }];
       }
       case 'TSExportAssignment':
-        return link(WHOLE_MODULE, dottedName(node.expression) ?? []);
+        return link(
+          WHOLE_MODULE,
+          dottedName(node.expression) ?? bindingsOf(node, this).map(({ name }) => name),
+        );
       default:
         return [];
     }
   }
 }
 
-/** Whether a node that holds code opens a scope. */
-export function opensScope(node: Node): boolean {
-  switch (node.type) {
-    case 'BlockStatement':
-    case 'StaticBlock':
-    case 'SwitchStatement':
-    case 'ForStatement':
-    case 'ForInStatement':
-    case 'ForOfStatement':
-    case 'CatchClause':
-    case 'TSModuleDeclaration':
-      return true;
-    default:
-      return isCallable(node) || isClass(node);
-  }
-}
+const SCOPES: ReadonlySet<Node['type']> = new Set([
+  'ArrowFunctionExpression',
+  'BlockStatement',
+  'CatchClause',
+  'ClassDeclaration',
+  'ClassExpression',
+  'ForInStatement',
+  'ForOfStatement',
+  'ForStatement',
+  'FunctionDeclaration',
+  'FunctionExpression',
+  'StaticBlock',
+  'SwitchStatement',
+  'TSModuleDeclaration',
+] as const);
+
+/** Whether this kind of code opens a scope. */
+export const opensScope = (type: Node['type']): boolean => SCOPES.has(type);
 
 export function typeParametersOf(node: Node) {
   const declared = 'typeParameters' in node ? node.typeParameters : undefined;

@@ -35,10 +35,11 @@ export function locator(text: string): (offset: number) => { line: number; colum
   };
 }
 
-/** The program, or a `SyntaxError` that shows the place of its first error. */
+/** The program, or a `SyntaxError` that shows where it could not be parsed. */
 export function programOf({ program, errors }: ParseResult, path: string, text: string): Program {
-  const error = errors.find(({ severity }) => (severity as string) === 'Error');
-  if (!error) return program;
+  const error = errors.findLast(({ severity }) => (severity as string) === 'Error');
+  // What oxc can parse past, such as a misplaced modifier, is the compiler's to judge: it may well run.
+  if (!error || program.body.length > 0) return program;
   // With two labels, the first is what was left open and the last is where parsing stopped.
   const { line, column } = locator(text)(Math.max(0, ...error.labels.map(({ start }) => start)));
   const shown = text.split(/\r\n?|\n/)[line - 1] ?? '';

@@ -46,7 +46,7 @@ export class Project {
   /** A file as its caller read it, parsed only if that text is new. */
   moduleWithText(path: string, text: string): SourceModule {
     const known = this.#modules.get(path)?.module;
-    if (known?.text === text) return known;
+    if (known?.text === text && !known.isTrimmed) return known;
     const module = new SourceModule(path, text);
     this.#modules.set(path, { print: ABSENT, module });
     return module;
@@ -77,7 +77,8 @@ export class Project {
     if (print === ABSENT) return undefined;
     const known = this.#modules.get(path);
     if (known?.print === print) return known.module;
-    const module = this.moduleWithText(path, readText(path));
+    const text = readText(path);
+    const module = known?.module.text === text ? known.module : new SourceModule(path, text);
     this.#modules.set(path, { print, module });
     return module;
   }

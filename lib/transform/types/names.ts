@@ -1,7 +1,7 @@
 import { isBuiltin } from 'node:module';
 import type { Node } from 'oxc-parser';
 import type { Binding, Declaration } from '../source/bindings.js';
-import { isDeclarationFile, isInstalledFile } from '../source/files.js';
+import { isTransformable } from '../source/files.js';
 import { Inputs } from '../source/inputs.js';
 import { EVERY_EXPORT, type LexicalScope, WHOLE_MODULE } from '../source/lexical-scope.js';
 import type { PackageLayout } from '../source/package-layout.js';
@@ -23,7 +23,8 @@ export type Target =
   | ({ kind: 'external' } & Route)
   | { kind: 'global'; path: readonly string[] };
 
-type Meaning = 'type' | 'value';
+/** `type of value` follows constants, and ends at a type: packages declare their classes' types more plainly than their values. */
+type Meaning = 'type' | 'value' | 'type of value';
 
 interface Search {
   readonly meaning: Meaning;
@@ -87,9 +88,12 @@ export class Names {
   }
 
   #inScope(start: LexicalScope, path: readonly string[], search: Search): Target | undefined {
-    const [name = '', ...members] = path;
+    const [name, ...members] = path;
+    if (name === undefined) return undefined;
     for (let scope: LexicalScope | undefined = start; scope; scope = scope.parent) {
-      const bindings = scope.bindings(name);
+      const bindings = scope
+        .bindings(name)
+        .filter((each) => !(search.meaning === 'type' && each.kind === 'link' && each.isConstant));
       const target = this.#among(bindings, members, search);
       if (target || bindings.some((each) => each.kind === 'link' && each.specifier)) return target;
     }
@@ -97,10 +101,13 @@ export class Names {
   }
 
   #among(bindings: readonly Binding[], members: readonly string[], search: Search): Target | undefined {
-    // A constant that is only another name for something yields to a type declared under the same name.
+    // Declarations come first: a class may merge with a namespace, and a type share its name with a constant.
     for (const declaration of bindings) {
       if (declaration.kind === 'link') continue;
-      if (members.length === 0 && MEANINGS[declaration.kind].includes(search.meaning)) {
+      if (
+        members.length === 0 &&
+        MEANINGS[declaration.kind].includes(search.meaning === 'value' ? 'value' : 'type')
+      ) {
         return { kind: 'declared', declaration, members };
       }
       const target = declaration.kind === 'namespace' && this.#inNamespace(declaration, members, search);
@@ -142,7 +149,7 @@ export class Names {
     const isRelative = specifier[0] === '.';
     const isPackage = !isRelative && !(module && this.isAtHome(module));
     // A broken file of the user's own would otherwise look like one that lacks the name.
-    if (module && !isInstalledFile(module.path) && !isDeclarationFile(module.path)) module.checked();
+    if (module && isTransformable(module.path)) module.checked();
     const target = module && this.#exported(module, path, search);
     if (!target) return isPackage ? external(route) : undefined;
     return target.kind === 'declared' && isPackage && this.isAtHome(importer) ? { ...target, route } : target;
@@ -153,7 +160,7 @@ export class Names {
     const [name, ...members] = path;
     const whole = exports.get(WHOLE_MODULE);
     if (whole) {
-      const target = this.#among(whole, path, { ...search });
+      const target = this.#among(whole, path, search);
       const isExact = target?.kind === 'declared' && target.members.length === 0;
       return name === 'default' && !isExact ? this.#among(whole, members, search) : target;
     }

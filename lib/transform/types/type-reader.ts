@@ -150,9 +150,7 @@ export class TypeReader {
   }
 
   #withDefaults(declaration: Declaration, written: readonly Shape[]): readonly Shape[] {
-    // A bare name stays the class itself, and so shares its instance, unless the class needs its arguments.
-    if (written.length === 0 && declaration.kind !== 'alias' && !needsTypeArguments(declaration))
-      return written;
+    if (!takesDefaults(declaration, written.length)) return written;
     const args = [...written];
     for (const parameter of typeParametersOf(declaration.node).slice(args.length)) {
       const shape = parameter.default && this.#expand(parameter.default, declaration, args);
@@ -170,13 +168,21 @@ function close(target: Target, written: readonly Shape[]): Shape {
   return args.length === 0 ? open : { kind: 'generic', open, args };
 }
 
-function needsTypeArguments({ node, scope }: Declaration): boolean {
-  if (!isClass(node) || !node.typeParameters || !constructorOf(node)?.body) return false;
-  const { params } = constructorOf(node)!;
-  const words = new Set(
-    scope.module.text.slice(params[0]?.start ?? 0, params.at(-1)?.end ?? 0).split(/[^\p{ID_Continue}$]+/u),
-  );
-  return node.typeParameters.params.some(({ name }) => words.has(name.name));
+/**
+ * A class is keyed as it is written, so that `Bus` shares its instance with the key `Bus`, and `Queue<Job>`
+ * with `generic(Queue, Job)`, unless its constructor needs an argument that was left out.
+ */
+function takesDefaults({ kind, node, scope }: Declaration, written: number): boolean {
+  if (typeParametersOf(node).length <= written) return false;
+  if (!isClass(node)) return kind === 'alias' || written > 0;
+  const { params = [], body } = constructorOf(node) ?? {};
+  const text = scope.module.text.slice(params[0]?.start ?? 0, params.at(-1)?.end ?? 0);
+  // Most classes in declaration files are built by a factory, whatever their constructors mention.
+  const mention = body ? /([\p{ID_Continue}$]+)/gu : /\b(?:Type|Key)<([\p{ID_Continue}$]+)>/gu;
+  const mentioned = new Set(Array.from(text.matchAll(mention), ([, name]) => name));
+  return typeParametersOf(node)
+    .slice(written)
+    .some(({ name }) => mentioned.has(name.name));
 }
 
 /** Packages often publish a class through an alias, which is then the only way to import it. */

@@ -48,7 +48,7 @@ export class Repository<T> {
   'src/audit.ts': `export class Audit { marker() { return 'unused class named only as a type'; } }`,
   'src/service.ts': `
 import { Dependency, token, type Lazy, type Named } from 'scopewire';
-import type * as models from '@/models/index.ts';
+import type * as models from '@/models/index.js';
 import type { Clock } from '#clock';
 import type { Audit } from './audit.ts';
 import { Repository } from './repository.ts';
