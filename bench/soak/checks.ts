@@ -50,7 +50,7 @@ export function judge(observations: Observations): Check[] {
   const lost = count((request) => !hasRow(request), successes);
   const stray = count(hasRow, failures);
   const foreign = count((request) => !sawOnlyItself(request), successes);
-  // The first round warms up the compiler and the pool.
+  // The first two rounds warm up the compiler and the pool.
   const [, ...heaps] = atRest.map(({ heapBytes }) => heapBytes);
   const growth = Math.max(...heaps) - heaps[0]!;
   const drained = count((request) => request.afterSignal, successes);

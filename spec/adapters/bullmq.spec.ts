@@ -1,3 +1,4 @@
+// oxlint-disable typescript/no-useless-default-assignment -- the container, not the caller, fills these parameters
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import {
@@ -55,7 +56,9 @@ function gate() {
 
 describe.each(backends)('jobProcessor on $name', ({ start, skip }) => {
   let backend: Backend;
-  beforeAll(async () => void (skip || (backend = await start())));
+  beforeAll(async () => {
+    if (!skip) backend = await start();
+  });
   afterAll(() => backend?.stop());
 
   async function serve(processor: Processor, options = {}) {
@@ -230,7 +233,7 @@ describe.each(backends)('jobProcessor on $name', ({ start, skip }) => {
     };
 
     it('goes to onError and leaves the result as it was', async () => {
-      const onError = vi.fn();
+      const onError = vi.fn<(error: unknown, job: Job) => void>();
       const { run } = await serve(jobProcessor(application({ cleanUp: fail(broken) }).di, work, { onError }));
       const completed = await run('completed', {}, { attempts: 3 });
       expect(completed).toMatchObject({ returnvalue: 'done', attemptsMade: 1 });

@@ -122,7 +122,9 @@ it('answers 500 and keeps nothing when the commit fails', async () => {
   await database.query(`
     create function refuse() returns trigger language plpgsql as $$ begin raise 'a secret reason'; end $$;
     create constraint trigger refuse after insert on shop.orders initially deferred for each row execute function refuse()`);
-  onTestFinished(async () => void (await database.query('drop function refuse cascade')));
+  onTestFinished(async () => {
+    await database.query('drop function refuse cascade');
+  });
   expect(await send('/orders', one(cup))).toEqual({
     status: 500,
     body: { error: 'Something went wrong on our side.' },

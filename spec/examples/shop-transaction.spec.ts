@@ -16,9 +16,9 @@ beforeAll(async () => void (postgres = await startPostgres()));
 afterAll(() => di.close().finally(() => postgres.stop()));
 
 it('does not report a commit after a statement whose error was swallowed', async () => {
-  const run = di.run(
-    async (tx = Dependency(Transaction)) => void (await tx.query('select 1 / 0').catch(() => {})),
-  );
+  const run = di.run(async (tx = Dependency(Transaction)) => {
+    await tx.query('select 1 / 0').catch(() => {});
+  });
   await expect(run).rejects.toThrow('rolled back');
 });
 
