@@ -39,9 +39,11 @@ export function closeOnSignal(di: DependencyConfigurator, options: ShutdownOptio
   };
 }
 
-// One Ctrl-C comes twice under `npm start`: from the terminal, and forwarded by npm.
+// A signal to the process group, such as Ctrl-C, comes twice when npm is there to forward it as well.
 function isEcho(signal: NodeJS.Signals, since: number): boolean {
-  return signal === 'SIGINT' && process.stderr.isTTY && performance.now() - since < ECHO_WINDOW;
+  const fromTerminal = signal === 'SIGINT' && process.stderr.isTTY;
+  const underNpm = /(^|[;&]\s*)exec /.test(process.env.npm_lifecycle_script ?? '');
+  return (fromTerminal || underNpm) && performance.now() - since < ECHO_WINDOW;
 }
 
 async function closeAndExit(di: DependencyConfigurator, options: ShutdownOptions): Promise<void> {

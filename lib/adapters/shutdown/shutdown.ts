@@ -4,8 +4,10 @@ import { checkOptions, type Closable, type ShutdownOptions } from './options.js'
 import { ServerDrain } from './server-drain.js';
 
 const DEFAULT_TIMEOUT = 30_000;
+// Rollbacks and pools still need a moment when running work has used up the timeout.
+const CLEANUP_GRACE = 2000;
 // A longer delay overflows, and the timer fires at once.
-const MAX_TIMEOUT = 2 ** 31 - 1;
+const MAX_TIMEOUT = 2 ** 31 - 1 - CLEANUP_GRACE;
 
 interface Drain {
   done: Promise<unknown>;
@@ -33,14 +35,18 @@ export async function shutdown(di: DependencyConfigurator, options: ShutdownOpti
   const drained = [...running].map(([name, { done }]) =>
     done.catch((error: unknown) => errors.push(error)).then(() => running.delete(name)),
   );
-  await within(timeout, Promise.all(drained));
-  if (running.size > 0) {
+  if (!(await settlesWithin(timeout, Promise.all(drained)))) {
     errors.push(new Error(`Still busy after ${timeout} ms: ${[...running.keys()].join(', ')}.`));
   }
 
-  const closed = di.close({ timeout: Math.max(0, Math.round(deadline - performance.now())) });
+  const left = Math.max(0, Math.round(deadline - performance.now()));
+  const closed = di.close({ timeout: left }).catch((error: unknown) => errors.push(error));
   for (const each of running.values()) each.force?.();
-  await closed.catch((error: unknown) => errors.push(error));
+  if (!(await settlesWithin(left + CLEANUP_GRACE, closed))) {
+    errors.push(
+      new Error('A cleanup never finished. Is a pool waiting for a connection that was not released?'),
+    );
+  }
   if (errors.length > 0) throw new AggregateError(errors, `Shutdown was not clean. ${summary(errors)}`);
 }
 
@@ -54,10 +60,10 @@ function drain(source: Closable): Drain {
   return { done: Promise.all([done, inner.done]), force: () => inner.force() };
 }
 
-function within(timeout: number, work: Promise<unknown>): Promise<unknown> {
+function settlesWithin(timeout: number, work: Promise<unknown>): Promise<boolean> {
   let timer: NodeJS.Timeout;
-  const expired = new Promise((resolve) => (timer = setTimeout(resolve, timeout)));
-  return Promise.race([work, expired]).finally(() => clearTimeout(timer));
+  const expired = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, timeout, false)));
+  return Promise.race([work.then(() => true), expired]).finally(() => clearTimeout(timer));
 }
 
 function summary(errors: unknown[]): string {

@@ -100,8 +100,8 @@ describe('closeOnSignal', () => {
     expect(events()).not.toContain('pool closed');
   });
 
-  it('takes a Ctrl-C that a wrapper repeats for one signal', async () => {
-    const { child, exited, events } = await start({ echo: true });
+  it.each(['terminal', 'npm'])('takes a signal that is repeated at once for one (%s)', async (echo) => {
+    const { child, exited, events } = await start({ echo });
     child.kill('SIGINT');
     expect(await exited).toBe(0);
     expect(events()).toEqual(['worker closing', 'pool closed']);

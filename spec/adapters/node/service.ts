@@ -41,7 +41,8 @@ const worker = {
 };
 closeOnSignal(di, { servers: [server], workers: [worker], timeout });
 if (echo) {
-  process.stderr.isTTY = true;
+  if (echo === 'terminal') process.stderr.isTTY = true;
+  else process.env.npm_lifecycle_script = 'npm run build && exec node service.js';
   process.once('SIGINT', () => process.emit('SIGINT', 'SIGINT'));
 }
 if (strayTimer) setInterval(() => {}, 1000);

@@ -87,6 +87,16 @@ describe('shutdown', () => {
     expect(events).toEqual(['closed']);
   });
 
+  it('gives up on a cleanup that never finishes', async () => {
+    const di = new DependencyConfigurator();
+    di.addSingleton(token<object>('Pool'), {
+      useFactory: () => ({}),
+      dispose: () => new Promise<void>(() => {}),
+    });
+    await di.start();
+    await expect(shutdown(di, { timeout: 10 })).rejects.toThrow('A cleanup never finished');
+  });
+
   it.each([
     [{ servers: [express()] }, 'servers[0] has no close method. Pass what app.listen() returns'],
     [{ servers: createServer() }, 'servers must be an array'],
