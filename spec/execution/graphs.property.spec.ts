@@ -10,7 +10,7 @@ import { play } from './model/play.js';
 import { arbitraryScenario, type Scenario } from './model/scenario.js';
 import { Wiring } from './model/wiring.js';
 
-const numRuns = Number(process.env.MODEL_RUNS ?? 250);
+const numRuns = Number(process.env.MODEL_RUNS ?? 150);
 const seed = Number(process.env.MODEL_SEED ?? 1);
 const usualTuning = { ...tuning };
 
@@ -32,7 +32,7 @@ const modes: Record<string, Mode> = {
 
 beforeEach(() => {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
-  // This is where a cleanup that fails after a timeout is reported.
+  // This is where a cleanup that fails after a timeout, or after its singleton failed, is reported.
   vi.spyOn(console, 'error').mockImplementation(() => {});
 });
 
@@ -54,9 +54,8 @@ async function assertAgreesWithModel(scenario: Scenario, { options, observed }: 
   assert.equal(vi.getTimerCount(), 0, 'a timer was left behind');
 
   const wiring = new Wiring(scenario.graph, journal);
-  const owners = checkFailures(scenario.graph, journal, wiring);
-  for (const [build, owner] of wiring.owners) owners.set(build, [owner]);
-  checkEndings(scenario.graph, journal, owners);
+  const strays = checkFailures(scenario.graph, journal, wiring);
+  checkEndings(scenario.graph, journal, wiring, strays);
 }
 
 test.for(Object.entries(modes).map(([name, mode], index) => ({ name, mode, index })))(

@@ -97,7 +97,9 @@ describe('a cycle', () => {
     const { open, opened } = gate();
     const di = new DependencyConfigurator();
     const scope = di.scope();
-    di.addScoped(First, { useFactory: () => scope.resolve(Second) });
+    // Kept out of the factory's own source, where the container would see it.
+    const askForSecond = () => scope.resolve(Second);
+    di.addScoped(First, { useFactory: () => askForSecond() });
     di.addScoped(Second, {
       inject: [Scope],
       useFactory: async (own) => opened.then(() => own.resolve(First)),

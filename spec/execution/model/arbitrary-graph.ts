@@ -60,6 +60,7 @@ const FLAVOURS = [
   { level: 40, fault: 3 },
   { level: 40, callback: 2, ref: refOf(oneOf('key')) },
   { level: 40, callback: 2, ref: refOf(oneOf('key')), size: 3 },
+  { level: 40, callback: 1, ref: refOf(oneOf('optional tenant')), size: 3 },
   { level: 2, callback: 2, size: 5 },
   { commit: 2, callback: 8, ref: refOf(oneOf('key', 'lazy')) },
   { late: 3, ref: refOf(oneOf('key', 'optional', 'all')) },

@@ -1,5 +1,6 @@
 // The rules for init, commit and cleanup: how often, by whom and in what order.
 import assert from 'node:assert/strict';
+import { DependencyError } from 'scopewire';
 import { Instance } from './application.js';
 import { closingSince } from './failures.js';
 import { cleanupOf, everyRefOf, type Graph, reach, type Service } from './graph.js';
@@ -12,24 +13,35 @@ import {
   type ScopeRecord,
   type Span,
 } from './journal.js';
-import type { Place } from './wiring.js';
+import type { Place, Wiring } from './wiring.js';
 
 /** One owner for a build that reached a caller, and the possible ones for the rest. */
 export type Owners = ReadonlyMap<Build, readonly Place['owner'][]>;
 
 const isWithin = (inner: Span, outer: Span) => outer.start < inner.start && inner.end < outer.end;
 
-export function checkEndings(graph: Graph, journal: Journal, owners: Owners): void {
+export function checkEndings(graph: Graph, journal: Journal, wiring: Wiring, strays: Owners): void {
+  const owners: Owners = new Map([
+    ...strays,
+    ...[...wiring.owners].map(([build, owner]) => [build, [owner]] as const),
+  ]);
+  const root = journal.scopes[0]!;
+  // What was built for a singleton that then failed is cleaned up at once, and a failure of that is only logged.
+  const mayBeDebris = (build: Build) =>
+    strays.get(build)?.includes(root) === true &&
+    (build.service.lifetime === 'transient' || build.ready === Infinity);
   for (const build of journal.builds) {
     if (!(build.instance instanceof Instance) || build.instance.build !== build) continue;
-    checkCleanup(build, owners.get(build)!, journal);
+    checkCleanup(build, owners.get(build)!, journal, mayBeDebris(build));
     checkCommit(build, owners.get(build)!, journal);
     assert(build.inits.length <= 1, `${nameOf(build)} was initialised twice`);
     for (const dependency of dependenciesOf(build, graph, journal))
       checkOrder(build, dependency, journal, owners);
   }
   for (const scope of journal.scopes) checkReports(scope, journal);
-  for (const fault of journal.faults.filter(({ stage }) => stage === 'cleanup')) {
+  for (const fault of journal.faults.filter(
+    ({ stage, build }) => stage === 'cleanup' && !mayBeDebris(build),
+  )) {
     const reports = journal.scopes.flatMap(({ closes }) => closes.flatMap(errorsOf));
     assert(
       reports.includes(fault) || isAfterTimeout(fault.time, journal),
@@ -44,7 +56,12 @@ function isAfterTimeout(time: number, journal: Journal): boolean {
   return journal.timeouts.some((timeout) => standstill < timeout && timeout < time);
 }
 
-function checkCleanup(build: Build, owners: readonly Place['owner'][], journal: Journal): void {
+function checkCleanup(
+  build: Build,
+  owners: readonly Place['owner'][],
+  journal: Journal,
+  mayBeDebris: boolean,
+): void {
   const name = nameOf(build);
   const [cleanup, ...more] = build.cleanups;
   assert(more.length === 0, `${name} was cleaned up ${build.cleanups.length} times`);
@@ -53,6 +70,10 @@ function checkCleanup(build: Build, owners: readonly Place['owner'][], journal: 
   assert.equal(cleanup.by, cleanupOf(build.service));
   if (isAfterTimeout(cleanup.start, journal)) return;
 
+  const isDebris =
+    mayBeDebris &&
+    journal.scopes[0]!.closes.every((close) => cleanup.end < close.end) &&
+    (cleanup.by !== 'generator' || cleanup.given instanceof DependencyError);
   const isDueIn = (owner: ScopeRecord) => {
     const closes = lineageOf(owner).flatMap((scope) => scope.closes);
     const first = closes.find((close) => close.start === closingSince(owner));
@@ -65,7 +86,7 @@ function checkCleanup(build: Build, owners: readonly Place['owner'][], journal: 
     );
   };
   assert(
-    owners.some((owner) => owner !== 'caller' && isDueIn(owner)),
+    isDebris || owners.some((owner) => owner !== 'caller' && isDueIn(owner)),
     `${name} was not cleaned up by its owner`,
   );
   for (const hook of [...build.inits, ...build.commits])

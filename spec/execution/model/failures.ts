@@ -1,6 +1,7 @@
 // The naive model of failure. Executors may go through a graph in any order and stop at the first problem, so the
 // model goes through all of it, and lists every way to fail and all that may have been built on the way.
 import assert from 'node:assert/strict';
+import { isDeepStrictEqual } from 'node:util';
 import { DependencyError } from 'scopewire';
 import {
   everyRefOf,
@@ -12,7 +13,15 @@ import {
   type Service,
   targetsOf,
 } from './graph.js';
-import { type Build, InjectedFault, type Journal, lineageOf, nameOf, type ScopeRecord } from './journal.js';
+import {
+  type Ask,
+  type Build,
+  InjectedFault,
+  type Journal,
+  lineageOf,
+  nameOf,
+  type ScopeRecord,
+} from './journal.js';
 import {
   cacheKey,
   type Place,
@@ -33,6 +42,7 @@ export function checkFailures(graph: Graph, journal: Journal, wiring: Wiring): M
     const isClosed = scope.closes.some((close) => close.end < ask.start);
     assert(ask.failed || !isClosed, `${scope.name} resolved after it had closed`);
   }
+  checkSharing(graph, journal);
   const walks = wiring.asks
     .filter(({ ask }) => ask.failed)
     .map((ask) => new Walk(graph, journal, wiring, ask));
@@ -60,6 +70,22 @@ export function checkFailures(graph: Graph, journal: Journal, wiring: Wiring): M
       return [build, places.map((place) => place.owner)];
     }),
   );
+}
+
+/** Callers that wait for one cached service share one attempt, and so its failure. */
+function checkSharing(graph: Graph, journal: Journal): void {
+  const causeOf = ({ outcome }: Ask) => (outcome as Error | undefined)?.cause;
+  for (const { ref, scope, ask } of journal.requests) {
+    const fault = causeOf(ask);
+    if (!(fault instanceof InjectedFault) || ref.via !== 'key' || journal.timeouts.length > 0) continue;
+    if (graph[ref.target]!.lifetime === 'transient') continue;
+    const isWaiting = ({ start, end }: Ask) => start < journal.lullBefore(fault.time) && fault.time < end;
+    for (const other of journal.requests) {
+      if (other.scope !== scope || !isDeepStrictEqual(other.ref, ref)) continue;
+      if (isWaiting(ask) && isWaiting(other.ask))
+        assert(causeOf(other.ask) === fault, `not every waiting caller was told: ${fault.message}`);
+    }
+  }
 }
 
 class Walk {

@@ -79,6 +79,7 @@ class Player {
     const at = this.#choose('scope' in action ? action.scope : 'root');
     switch (action.do) {
       case 'ask':
+        if (action.twice) this.#ask(at, action.ref, 'resolve');
         return this.#ask(at, action.ref, action.style);
       case 'open':
         return this.#open(action.session ? this.#root : at, action);

@@ -9,7 +9,7 @@ export type AskStyle = 'resolve' | 'resolveSync' | 'injected' | 'marker';
 export type ScopeChoice = number | 'root' | 'new';
 
 export type Action =
-  | { do: 'ask'; scope: ScopeChoice; ref: Ref; style: AskStyle }
+  | { do: 'ask'; scope: ScopeChoice; ref: Ref; style: AskStyle; twice: boolean }
   | { do: 'open'; scope: ScopeChoice; session: boolean; tenant: boolean; crowded: boolean }
   | { do: 'use handle'; handle: number; sync: boolean }
   | { do: 'finish one'; gate: number }
@@ -46,6 +46,7 @@ const anyAction = ({ ask = 20, close = 3, commit = 3, handle = 5, register = 1, 
     action(ask, 'ask', {
       scope: fc.oneof(scope, scope, oneOf('new')),
       ref: looseRef,
+      twice: seldom,
       style: oneOf('resolve', 'resolve', 'resolve', 'resolveSync', 'resolveSync', 'injected', 'marker'),
     }),
     action(5, 'open', { scope, session: seldom, tenant: fc.boolean(), crowded: seldom }),
