@@ -1,4 +1,4 @@
-// Orders of events that once went wrong, each cut down from a random graph to its smallest form.
+// Orders of events that are easy to get wrong, and too rare for a short run over random graphs to be sure to meet.
 import { DependencyConfigurator, lazy, type Lazy, Scope, token } from 'scopewire';
 import { describe, expect, test } from 'vitest';
 
@@ -149,4 +149,41 @@ test('a factory that returns its dependency after the close timed out does not g
   open();
 
   expect([await outcomeOf(checked), cleanups]).toEqual(['SCOPE_CLOSED', 1]);
+});
+
+test('a singleton that is retried at once is not cleaned up with what its failed attempt left', async () => {
+  class Connection {
+    isOpen = true;
+    dispose = () => (this.isOpen = false);
+  }
+  const given: Connection[] = [];
+  class Pool {
+    static inject = [Connection] as const;
+    constructor(connection: Connection) {
+      if (given.push(connection) === 1) throw new Error('not yet');
+    }
+  }
+  const di = new DependencyConfigurator().addTransient(Connection).addSingleton(Pool);
+
+  expect(() => di.resolveSync(Pool)).toThrow('not yet');
+  di.resolveSync(Pool);
+  await lull();
+
+  expect(given.map((connection) => connection.isOpen)).toEqual([false, true]);
+});
+
+test('two callers that wait for a dependency share one attempt at its consumer', async () => {
+  let attempts = 0;
+  const di = new DependencyConfigurator().addScoped('connection', { useFactory: async () => 'connected' });
+  di.addScoped('orders', {
+    inject: ['connection'],
+    useFactory: () => {
+      throw new Error(`attempt ${++attempts}`);
+    },
+  });
+  const scope = di.scope();
+
+  const causes = [1, 2].map(() => scope.resolve('orders').catch((error) => error.cause.message));
+
+  expect(await Promise.all(causes)).toEqual(['attempt 1', 'attempt 1']);
 });
