@@ -148,9 +148,9 @@ test("a subclass with parameters of its own is never given its parent's list", (
       super('own');
     }
   }
-  expect(thrownBy(() => configured().addTransient(Leaf).resolveSync(Leaf)).message).toContain(
-    'Leaf takes 1 parameter',
-  );
+  // @ts-expect-error: the compiler sees it too
+  const di = configured().addTransient(Leaf);
+  expect(thrownBy(() => di.resolveSync(Leaf)).message).toContain('Leaf takes 1 parameter');
 });
 
 test.each([EventEmitter, Error, Map, Date, Readable])(
