@@ -64,6 +64,21 @@ describe('factories', () => {
     expect(store.model).toBe(User);
   });
 
+  it("shows validate the keys that an imported factory's markers name", async () => {
+    const { di } = wire(
+      `import { connect } from './connect'; di.addSingleton('db', { useFactory: connect });`,
+      {
+        'connect.ts': `
+        import { Dependency, token } from 'scopewire';
+        const Port = token('Port');
+        class Logger {}
+        export const connect = (port = Dependency(Port), logger = Dependency(Logger)) => [port, logger];`,
+      },
+    );
+
+    await expect(di.validate()).rejects.toThrow(/db \(singleton\) -> Port[^]*db \(singleton\) -> Logger/);
+  });
+
   it('mixes typed parameters with markers, wherever the factory is declared', async () => {
     const { di } = wire(
       `
@@ -75,12 +90,14 @@ describe('factories', () => {
         'connect.ts': `
           import { Dependency, token } from 'scopewire';
           export const Port = token('Port');
-          export function connect(port = Dependency(Port), url: URL, again: URL = Dependency()) { return [port, url, again]; }`,
+          export function connect(port = Dependency(Port), url: URL, again: URL = Dependency(), computed = Dependency([Port][0])) {
+            return [port, url, again, computed];
+          }`,
       },
     );
 
     expect(await di.resolve('inline')).toEqual([80, 'url']);
-    expect(await di.resolve('imported')).toEqual([80, 'url', 'url']);
+    expect(await di.resolve('imported')).toEqual([80, 'url', 'url', 80]);
   });
 });
 

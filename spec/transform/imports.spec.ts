@@ -163,6 +163,28 @@ describe('packages', () => {
     expect(service.given).toBe('driver');
   });
 
+  it('reads a package with no types whose ES module wraps its CommonJS', () => {
+    const { key, Pool } = wire(
+      `import pg from 'pg'; export const { Pool } = pg; di.has(Pool); export const key = keyOf<import('pg').Pool>();`,
+      {},
+      installed('pg'),
+    );
+
+    expect(key).toBe(Pool);
+  });
+
+  it('shows a type behind `export =` by the name that importers know', () => {
+    const { keys } = wire(
+      `import type express from 'express'; import type { Request } from 'express';
+      export const keys = [keyOf<Request>(), keyOf<express.Request>()];`,
+      {},
+      installed('@types/express'),
+    );
+
+    expect(keys[0]).toBe(keys[1]);
+    expect(keys[0].name).toBe('Request');
+  });
+
   it("reads Node's own classes", () => {
     const { keys } = wire(`
       import type Emitter from 'events';

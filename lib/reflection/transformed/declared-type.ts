@@ -20,7 +20,7 @@ class DeclaredType extends TypeReference {
 
   constructor(id: string, get?: Getter) {
     super();
-    this.name = id.slice(id.lastIndexOf('#') + 1).replace(/@.*/, '');
+    this.name = id.slice(id.lastIndexOf('#') + 1).replace(/^\.|@\d.*/g, '');
     this.#id = id;
     this.#get = get;
   }

@@ -1,7 +1,8 @@
 import type { CallExpression, Node, ParamPattern } from 'oxc-parser';
 import { portablePath } from '../source/files.js';
 import type { LexicalScope } from '../source/lexical-scope.js';
-import { splitParameter, unwrap } from '../source/syntax.js';
+import { dottedName, splitParameter, unwrap } from '../source/syntax.js';
+import { isTransformed, valueOf } from '../types/declarations.js';
 import type { Names } from '../types/names.js';
 import { flawOf, optional, type Shape, unusable } from '../types/shape.js';
 import type { Context, TypeReader } from '../types/type-reader.js';
@@ -57,7 +58,7 @@ export class Describer {
       const marker = this.marker(initial, context.scope);
       if (marker?.arguments[0]) {
         const key = isLocal ? this.#output.copy(marker.arguments[0]) : undefined;
-        return key === undefined ? '["default"]' : `["key", ${key}]`;
+        return key === undefined ? this.#distantKey(marker.arguments[0], context, site) : `["key", ${key}]`;
       }
       const written = marker?.typeArguments?.params[0] ?? type;
       const shape = this.#read(written, context);
@@ -84,6 +85,19 @@ export class Describer {
       return this.#print(shape, written[index], context, site, subject, 'argument');
     });
     return descriptors.length > 0 ? `[${descriptors.join(', ')}]` : undefined;
+  }
+
+  /** A marker's key, from where its expression cannot be copied: by id if it has one, or else left to the marker. */
+  #distantKey(expression: Node, { scope }: Context, site: Site): string {
+    const path = dottedName(expression);
+    const target = path && this.#names.find(scope, path, 'value');
+    if (target?.kind !== 'declared' || target.members.length > 0) return '["default"]';
+    const { declaration } = target;
+    const hasId =
+      declaration.scope.namespace &&
+      isTransformed(declaration, this.#names) &&
+      valueOf(declaration, this.#names);
+    return hasId ? this.#printer.print({ kind: 'nominal', target }, site, 'instance') : '["default"]';
   }
 
   #read(type: Node | undefined, context: Context): Shape {

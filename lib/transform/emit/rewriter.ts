@@ -108,14 +108,12 @@ export class Rewriter {
     this.#fill(node, this.#describe.type(type, context, { node, scope }, subject), callee === 'Dependency');
   }
 
-  /** Makes `const Clock = token<Clock>('Clock')` the key of the type `Clock`. */
+  /** Makes a token known by its id, which it shares with a type of the same name. */
   constant(node: VariableDeclarator, scope: LexicalScope): void {
     if (node.id.type !== 'Identifier' || !node.init || !scope.namespace) return;
-    const type = scope
-      .bindings(node.id.name)
-      .find((each) => each.kind === 'interface' || each.kind === 'alias');
-    if (type && type.kind !== 'link' && companionToken(type, this.#names)) {
-      this.#output.wrap(node.init, '__scopewireKey', this.#idOf(type));
+    const constant = scope.bindings(node.id.name).find((each) => each.kind === 'variable');
+    if (constant?.kind === 'variable' && companionToken(constant, this.#names)) {
+      this.#output.wrap(node.init, '__scopewireKey', this.#idOf(constant));
     }
   }
 

@@ -1,7 +1,7 @@
 import type { Declaration } from '../source/bindings.js';
 import { isTypeScriptSource } from '../source/files.js';
-import type { LexicalScope } from '../source/lexical-scope.js';
-import { unwrap } from '../source/syntax.js';
+import { type LexicalScope, WHOLE_MODULE } from '../source/lexical-scope.js';
+import { dottedName, unwrap } from '../source/syntax.js';
 import type { Names, Target } from './names.js';
 
 /** A type's identity: the same wherever it is imported from, and on whatever machine it is built. */
@@ -11,18 +11,27 @@ export function typeId(target: Target, names: Names): string {
   const { name, node, scope } = target.declaration;
   const { module, namespace } = scope;
   const moduleId = names.packageOf(module).moduleId(module.path, names.inputs);
-  if (namespace) return `${moduleId}#${[...namespace, name].join('.')}`;
+  if (namespace) {
+    const path = [...namespace, name];
+    // The namespace behind `export = e` has a name that no importer sees.
+    const [whole] = module.scope.exports.get(WHOLE_MODULE) ?? [];
+    if (namespace.length > 0 && whole?.kind === 'link' && whole.path[0] === path[0]) path[0] = '';
+    return `${moduleId}#${path.join('.')}`;
+  }
   const { line, column } = module.placeOf(node);
   return `${moduleId}#${name}@${line}:${column}`;
 }
 
-/** The constant in `const Clock = token<Clock>('Clock')`, which is the key of the type that shares its name. */
+/** The constant in `const Clock = token<Clock>('Clock')`, given that constant or the type that shares its name. */
 export function companionToken({ name, scope }: Declaration, names: Names): Declaration | undefined {
   const constant = scope.bindings(name).find((each) => each.kind === 'variable');
   if (constant?.kind !== 'variable' || constant.node.type !== 'VariableDeclarator') return undefined;
   const { id, init } = constant.node;
   const call = init && unwrap(init);
   if (call?.type === 'CallExpression') {
+    // Following every constant's callee would parse modules for nothing.
+    const isLikely = scope.bindings(name).length > 1 || /token$/i.test(dottedName(call.callee)?.at(-1) ?? '');
+    if (!isLikely) return undefined;
     return /^(?:token|genericToken)$/.test(names.scopewireExport(scope, call.callee) ?? '')
       ? constant
       : undefined;
@@ -53,7 +62,7 @@ export function exportPath({ name, scope }: Declaration): readonly string[] | un
     const isOurs = links.some(
       (each) => each.kind === 'link' && !each.specifier && each.path.join('.') === outermost,
     );
-    if (isOurs) return exported === '=' ? members : [exported, ...members];
+    if (isOurs) return exported === WHOLE_MODULE ? members : [exported, ...members];
   }
   return undefined;
 }

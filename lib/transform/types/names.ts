@@ -1,7 +1,7 @@
 import { isBuiltin } from 'node:module';
 import type { Node } from 'oxc-parser';
 import type { Binding, Declaration } from '../source/bindings.js';
-import { isTransformable } from '../source/files.js';
+import { isInstalledFile, isTransformable } from '../source/files.js';
 import { Inputs } from '../source/inputs.js';
 import { EVERY_EXPORT, type LexicalScope, WHOLE_MODULE } from '../source/lexical-scope.js';
 import type { PackageLayout } from '../source/package-layout.js';
@@ -150,7 +150,9 @@ export class Names {
     const isPackage = !isRelative && !(module && this.isAtHome(module));
     // A broken file of the user's own would otherwise look like one that lacks the name.
     if (module && isTransformable(module.path)) module.checked();
-    const target = module && this.#exported(module, path, search);
+    // An installed package with no types is named by its exports alone, however its JavaScript arrives at them.
+    const isUntyped = module && isPackage && isInstalledFile(module.path) && /\.[cm]?jsx?$/.test(module.path);
+    const target = module && !isUntyped ? this.#exported(module, path, search) : undefined;
     if (!target) return isPackage ? external(route) : undefined;
     return target.kind === 'declared' && isPackage && this.isAtHome(importer) ? { ...target, route } : target;
   }
