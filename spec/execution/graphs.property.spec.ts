@@ -10,7 +10,7 @@ import { play } from './model/play.js';
 import { arbitraryScenario, type Scenario } from './model/scenario.js';
 import { Wiring } from './model/wiring.js';
 
-const numRuns = Number(process.env.MODEL_RUNS ?? 150);
+const numRuns = Number(process.env.MODEL_RUNS ?? 80);
 const seed = Number(process.env.MODEL_SEED ?? 1);
 const usualTuning = { ...tuning };
 

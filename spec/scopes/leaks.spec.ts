@@ -37,7 +37,7 @@ class Watchlist {
 
   /** The positions of the first few objects that something still holds. */
   async survivors(): Promise<number[]> {
-    expect(this.#references).not.toHaveLength(0);
+    if (this.#references.length === 0) throw new Error('Nothing is being watched.');
     let alive: number[] = [];
     // The engine's background compiler may hold an object for a moment.
     for (let attempt = 0; attempt < 20; attempt++) {
@@ -51,7 +51,10 @@ class Watchlist {
 
 /** Each turn has a frame of its own, so that no variable of the spec keeps the last one's objects. */
 async function repeat(times: number, turn: (index: number) => unknown): Promise<void> {
-  for (let index = 0; index < times; index++) await (async () => void (await turn(index)))();
+  const take = async (index: number) => {
+    await turn(index);
+  };
+  for (let index = 0; index < times; index++) await take(index);
 }
 
 async function bytesKeptPerTurn(times: number, turn: (index: number) => unknown): Promise<number> {
