@@ -1,0 +1,69 @@
+// Every ts block is a complete module, type-checked against the packed package and then run. After `ts` may come:
+//   no-run       only type-check it
+//   transform    run it under scopewire/register
+//   file=app.ts  let the page's other blocks import it as './app.js'
+import { beforeAll, describe, expect, it } from 'vitest';
+import manifest from '../../package.json' with { type: 'json' };
+import { installPacked } from '../support/packed.js';
+import { compile, tsconfig } from '../support/type-check.js';
+import { blocksOf, pages, promisedOutput, read } from './pages.js';
+
+const blocks = pages.flatMap((page) =>
+  blocksOf(read(page))
+    .filter(({ language }) => language === 'ts' || language === 'typescript')
+    .map((block) => {
+      const name = block.flags.find((flag) => flag.startsWith('file='))?.slice('file='.length);
+      return {
+        ...block,
+        page,
+        place: `${page}:${block.line}`,
+        file: `${page}/${name ?? `line-${block.line}.ts`}`,
+      };
+    }),
+);
+
+let project: Awaited<ReturnType<typeof installPacked>>;
+let messages: string[];
+
+beforeAll(async () => {
+  // The padding gives each line the number that it has on its page.
+  const sources = blocks.map(({ file, line, code }) => [file, '\n'.repeat(line) + code]);
+  const options = {
+    rootDir: '.',
+    outDir: 'out',
+    types: ['node'],
+    skipLibCheck: true,
+    verbatimModuleSyntax: true,
+  };
+  project = await installPacked({
+    files: { ...Object.fromEntries(sources), 'tsconfig.json': tsconfig(options) },
+    link: Object.keys(manifest.devDependencies),
+  });
+  messages = await compile(project.dir);
+});
+
+describe('the code blocks', () => {
+  it('use only known flags, and a file name once on a page', () => {
+    const isKnown = (flag: string) => /^(no-run|transform|file=[\w./-]+\.ts)$/.test(flag);
+    const faulty = blocks.filter(
+      (block) => !block.flags.every(isKnown) || blocks.find(({ file }) => file === block.file) !== block,
+    );
+    expect(faulty.map(({ place }) => place)).toEqual([]);
+  });
+
+  it('type-check', () => {
+    expect(messages.map((message) => message.replace(/^(.+?\.md)\/.+?\((\d+),\d+\)/, '$1:$2'))).toEqual([]);
+  });
+});
+
+for (const { place, file, flags, code } of blocks.filter((block) => !block.flags.includes('no-run'))) {
+  it(`${place} runs, and prints what it says`, async () => {
+    const args = flags.includes('transform')
+      ? ['--import', 'scopewire/register', file]
+      : [`out/${file.replace(/\.ts$/, '.js')}`];
+    const outcome = await project.run(process.execPath, args, { timeout: 50_000, env: { FORCE_COLOR: '0' } });
+
+    expect(outcome.code, outcome.stderr).toBe(0);
+    for (const text of promisedOutput(code)) expect(outcome.stdout).toContain(text);
+  });
+}
