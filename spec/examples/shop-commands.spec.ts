@@ -46,7 +46,10 @@ it('demo runs twice on one DATABASE_URL', async () => {
   }
 });
 
-it('start serves until Ctrl-C, and takes its database with it', async () => {
+it.each([
+  ['Ctrl-C', (pid: number) => process.kill(-pid, 'SIGINT')],
+  ['a SIGTERM to npm alone', (pid: number) => process.kill(pid, 'SIGTERM')],
+])('start serves until %s, and takes its database with it', async (_name, signal) => {
   const { child, printed, ended } = shop.start('start', {}, { npm: true });
   const products = await fetch(`${await printed(LISTENING)}/products`);
   expect(await products.json()).toHaveLength(3);
@@ -56,8 +59,8 @@ it('start serves until Ctrl-C, and takes its database with it', async () => {
   await database.end();
   expect(existsSync(files)).toBe(true);
 
-  process.kill(-child.pid!, 'SIGINT');
-  expect((await ended).output).toMatch(/listening on \S+\n$/);
+  signal(child.pid!);
+  expect(await ended).toEqual({ code: 0, output: expect.stringMatching(/listening on \S+\n$/) });
   expect(existsSync(files)).toBe(false);
 });
 

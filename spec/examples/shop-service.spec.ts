@@ -1,5 +1,6 @@
 import { Pool } from 'pg';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
+import { Queue, QUEUE_NAME } from '../../docs/examples/shop/jobs/queue.js';
 import { startPostgres, type Postgres } from '../../docs/examples/support/postgres.js';
 import { installShop, LISTENING, type Shop } from './shop-project.js';
 
@@ -115,6 +116,29 @@ it('never oversells or deadlocks, and confirms each order once', async () => {
       placed.map(() => 1),
     );
   });
+});
+
+it('mails nothing for a repeated job, and does not retry one for a missing order', async () => {
+  const log = () => workers.map((worker) => worker.output()).join('');
+  const enqueue = (orderId: number) =>
+    first(`insert into shop.outbox (name, data) values ('confirm-order', $1) returning 'outbox-' || id`, {
+      orderId,
+    });
+  const queue = new Queue(QUEUE_NAME, { connection: postgres.url });
+  onTestFinished(() => queue.close());
+  const ends = (id: unknown, state: string) =>
+    eventually(async () => expect(await queue.getJobState(id as string)).toBe(state));
+
+  const { id } = (await send('/orders', one(await product(1)))).body;
+  await eventually(() => expect(log()).toContain(`Order ${id} is confirmed`));
+  await ends(await enqueue(id), 'completed');
+  const missing = await enqueue(9999);
+  await ends(missing, 'failed');
+  expect(await queue.getJob(missing as string)).toMatchObject({
+    attemptsMade: 1,
+    failedReason: 'There is no order 9999.',
+  });
+  expect(log().split(`Order ${id} is confirmed`)).toHaveLength(2);
 });
 
 it('answers 500 and keeps nothing when the commit fails', async () => {
