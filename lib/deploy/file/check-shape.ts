@@ -29,17 +29,14 @@ function withoutExtensions(node: Node): Node {
   return mapping(new Map([...node.entries].filter(([name]) => !name.startsWith('x-'))), node.at);
 }
 
-// Zod skips a key named __proto__, so it is checked under a name that no file can hold.
-const PROTO = '\0__proto__';
-const unescaped = (key: PropertyKey): string => (key === PROTO ? '__proto__' : String(key));
+// Zod skips a key named __proto__, and some releases trip over "constructor", so both get a mark that no file holds.
+const escapedKey = (key: string): string => (key === '__proto__' || key === 'constructor' ? `\0${key}` : key);
+const unescaped = (key: PropertyKey): string => String(key).replace('\0', '');
 
 function escaped(node: Node): unknown {
   if (node.kind === 'scalar') return typeof node.value === 'number' ? node.text : node.value;
   if (node.kind === 'list') return node.items.map(escaped);
-  const entries = [...node.entries].map(([name, entry]) => [
-    name === '__proto__' ? PROTO : name,
-    escaped(entry.node),
-  ]);
+  const entries = [...node.entries].map(([name, entry]) => [escapedKey(name), escaped(entry.node)]);
   return Object.fromEntries(entries);
 }
 

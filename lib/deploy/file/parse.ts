@@ -88,7 +88,8 @@ class TreeBuilder {
 
   #node(source: ParsedNode | null, parentOffset: number): Node {
     if (!source) return scalar(null, this.#locate(parentOffset));
-    const [offset] = source.range;
+    // Early releases of the library give no range to the map in `[key: value]`.
+    const [offset] = source.range ?? [parentOffset];
     if (isAlias(source)) return this.#alias(source.source, offset);
 
     if (source.anchor) this.#anchors.set(source.anchor, null);
@@ -124,7 +125,7 @@ class TreeBuilder {
     const entries = new Map<string, Entry>();
     const merged: Entry[] = [];
     for (const pair of source.items) {
-      const offset = pair.key?.range[0] ?? source.range[0];
+      const offset = pair.key?.range[0] ?? source.range?.[0] ?? 0;
       const key = this.#node(pair.key, offset);
       const node = this.#node(pair.value, offset);
       if (key.kind !== 'scalar') throw new Refusal(offset, 'A key must be text, not a list or a map.');
