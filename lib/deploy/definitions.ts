@@ -1,4 +1,4 @@
-import type { NextFunction, Request, RequestHandler, Response } from 'express';
+import type { RequestHandler } from 'express';
 import type { Lifetime, StandardSchema, Type } from '../index.js';
 
 /** What a file supplies has no type until `create` annotates it or a schema checks it. */
@@ -80,12 +80,8 @@ export interface RouteDefinition {
   method: HttpMethod;
   path: string;
   middlewares?: readonly string[];
-  /** An Express handler, which may take `Dependency()` parameters. What it returns is sent as JSON. */
-  handler:
-    | ((request: Request, response: Response, next: NextFunction) => unknown)
-    | ((request: Request, response: Response) => unknown)
-    | ((request: Request) => unknown)
-    | (() => unknown);
+  /** An Express handler, or what `handler` of scopewire/express makes. A value that it returns is sent as JSON. */
+  handler: RequestHandler;
 }
 
 /**

@@ -1,5 +1,6 @@
 import { Dependency } from 'scopewire';
 import type { ServiceType } from 'scopewire/deploy';
+import { handler } from 'scopewire/express';
 import { describe, expect, it } from 'vitest';
 import { echoing, newRegistry, problemsOf, routes, start, withServer } from './support.js';
 
@@ -198,11 +199,10 @@ describe('a router from code', () => {
       {
         method: 'POST',
         path: '/echo/:id',
-        // oxlint-disable-next-line typescript/no-useless-default-assignment -- a marker, in the place of `next`
-        handler: async (request, _response, greeting = Dependency<string>('greeting')) => [
+        handler: handler(async (request, _response, greeting = Dependency<string>('greeting')) => [
           greeting,
           request.body,
-        ],
+        ]),
       },
       { name: 'reset', method: 'POST', path: '/reset', middlewares: ['guard'], handler: () => 'reset' },
     ]);
