@@ -33,7 +33,7 @@ export function checkEndings(graph: Graph, journal: Journal, wiring: Wiring, str
   for (const build of journal.builds) {
     if (!(build.instance instanceof Instance) || build.instance.build !== build) continue;
     checkCleanup(build, owners.get(build)!, journal, mayBeDebris(build));
-    checkCommit(build, owners.get(build)!, journal);
+    if (!mayBeDebris(build) || build.commits.length > 0) checkCommit(build, owners.get(build)!, journal);
     assert(build.inits.length <= 1, `${nameOf(build)} was initialised twice`);
     for (const dependency of dependenciesOf(build, graph, journal))
       checkOrder(build, dependency, journal, owners);
