@@ -9,8 +9,10 @@ import { declareCallable } from './callable.js';
  * @example
  * const send: Injected<typeof welcome> = await di.resolve(welcome);
  */
-export type Injected<F> = F extends (...args: infer A) => infer R
-  ? (...args: A) => Promise<Awaited<R>>
+export type Injected<F> = F extends (this: infer This, ...args: infer A) => infer R
+  ? unknown extends This
+    ? (...args: A) => Promise<Awaited<R>>
+    : (this: This, ...args: A) => Promise<Awaited<R>>
   : never;
 
 /** Accepts anything until the compiler has typed an inline function, which it does after a first look at the arguments. */

@@ -1,5 +1,5 @@
 import type { Key, Resolved, Type } from '../keys/key.js';
-import type { ArgumentsFor } from '../reflection/arguments.js';
+import type { ArgumentFor, ArgumentsFor } from '../reflection/arguments.js';
 
 /** An `inject` list, or none. */
 export type InjectList = readonly Key[] | undefined;
@@ -103,21 +103,30 @@ type Fits<P extends unknown[], A extends unknown[], Open> = number extends A['le
     ? unknown
     : Mismatch<P, A>;
 
-type ListOf<C, D> = D extends readonly Key[]
-  ? D
-  : C extends { inject: infer L }
-    ? L extends () => infer M
-      ? M
-      : L
-    : undefined;
+/** A static declaration may be a function that returns it, for import cycles. */
+type Declared<C, Name extends string> =
+  C extends Record<Name, infer V> ? (V extends () => infer R ? R : V) : undefined;
 
-/** `unknown` if the list that applies to class `C` fits its constructor, or if there is no list to check. */
-export type ClassFits<C, D, Open> =
-  ListOf<C, D> extends infer L extends readonly Key[]
-    ? C extends abstract new (...args: infer P) => unknown
-      ? Fits<P, ArgumentsFor<L>, Open>
-      : unknown
-    : unknown;
+/** A constructor that takes nothing has no use for `static inject`, which it may only have inherited. */
+type ListOf<C, P, D> = D extends readonly Key[] ? D : P extends [] ? undefined : Declared<C, 'inject'>;
+
+type ListFits<P extends unknown[], L, Open> = L extends readonly Key[]
+  ? Fits<P, ArgumentsFor<L>, Open>
+  : unknown;
+
+/** The public fields that `static injectProperties` would set to the wrong type. */
+type Misfits<T, Keys> = {
+  [Name in keyof Keys & keyof T]: ArgumentFor<Keys[Name]> extends T[Name] ? never : Name;
+}[keyof Keys & keyof T];
+
+type FieldsFit<Names> = [Names] extends [never]
+  ? unknown
+  : { 'injectProperties does not fit the field': Names };
+
+/** `unknown` if what class `C` is to be given fits it, or if there is nothing to check. */
+export type ClassFits<C, D, Open> = C extends abstract new (...args: infer P) => infer T
+  ? ListFits<P, ListOf<C, P, D>, Open> & FieldsFit<Misfits<T, Declared<C, 'injectProperties'>>>
+  : unknown;
 
 /** `unknown` if `[Owner, 'member']` yields a `T` from the list `D`. */
 export type MethodFits<M, T, D, Open> = M extends readonly [infer Owner, infer Name]

@@ -4,10 +4,11 @@ import type { ClassFits, InjectList, MethodFits, ProviderOptions } from './optio
 
 type Source = Extract<keyof ProviderOptions, `use${string}`>;
 
-/** Lets the compiler see which class, method and options were written, to check the list against them. */
-type Written<C, M, U extends PropertyKey, T, D, Open> = {
+/** Lets the compiler see which class (`C`, `F`, `I`), method and options were written, to check them. */
+type Written<C, F, I, M, U extends PropertyKey, T, D, Open> = {
   readonly useClass?: C & ClassFits<NoInfer<C>, D, Open>;
-  readonly useFactoryClass?: C & ClassFits<NoInfer<C>, D, false>;
+  readonly useFactoryClass?: F & ClassFits<NoInfer<F>, D, false>;
+  readonly useImport?: (() => Promise<I>) & ClassFits<NoInfer<I>, D, Open>;
   readonly useMethod?: M & MethodFits<NoInfer<M>, T, D, Open>;
 } & { readonly [Option in U]?: unknown };
 
@@ -20,9 +21,13 @@ export type Register<Result, Open extends boolean = false, More = unknown> = <
   R extends Accepted<K> = Accepted<K>,
   const D extends InjectList = undefined,
   C = unknown,
+  F = unknown,
+  I = unknown,
   const M = unknown,
   U extends keyof ProviderOptions | keyof More = never,
 >(
   key: K & ([Extract<NoInfer<U>, Source>] extends [never] ? ClassFits<NoInfer<K>, D, Open> : unknown),
-  options?: ProviderOptions<NoInfer<Resolved<K>>, R, D, Open> & Written<C, M, U, Accepted<K>, D, Open> & More,
+  options?: ProviderOptions<NoInfer<Resolved<K>>, R, D, Open> &
+    Written<C, F, I, M, U, Accepted<K>, D, Open> &
+    More,
 ) => Result;

@@ -56,3 +56,10 @@ di.configure(
 injected([Pool], (mailer: Mailer) => mailer);
 // @ts-expect-error the injected parameters are not the caller's
 await di.run(remind, new Pool(), 'Ada');
+
+const describeUser = di.resolveSync(function (this: User, port = Dependency(Port)) {
+  return `${this.email}:${port}`;
+});
+exactly<string>()(await describeUser.call(new User()));
+// @ts-expect-error it still needs its `this`
+await describeUser();

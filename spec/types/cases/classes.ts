@@ -1,0 +1,81 @@
+import { type Key, optional } from 'scopewire';
+import { di, Mailer, Pool, Port, SmtpMailer, User } from './fixtures.js';
+
+// Subclasses.
+class Base {
+  static inject = [Pool] as const;
+  constructor(readonly pool: Pool) {}
+}
+class SelfMade extends Base {
+  constructor() {
+    super(new Pool());
+  }
+}
+class Outgrown extends Base {
+  constructor(pool: Pool, port: number) {
+    super(pool);
+  }
+}
+di.addScoped(SelfMade).addScoped(Outgrown, { inject: [Pool, Port] });
+// @ts-expect-error the inherited list is too short
+di.addScoped(Outgrown);
+// @ts-expect-error a list at registration is always checked
+di.addScoped(SelfMade, { inject: [Pool] });
+
+// TypeScript holds a subclass's statics to the types of its base's, so a base that allows other lists says so.
+class Extensible {
+  static inject: readonly Key[] = [Pool];
+  constructor(readonly pool: Pool) {}
+}
+class Extended extends Extensible {
+  static override inject = [Pool, Port] as const;
+  constructor(pool: Pool, port: number) {
+    super(pool);
+  }
+}
+di.addScoped(Extensible).addScoped(Extended);
+
+// Optional and rest parameters.
+class Tuned {
+  static inject = [Pool, optional(Port)] as const;
+  constructor(pool: Pool, port?: number, retries = 1) {}
+}
+class Balanced {
+  static inject = [Pool, Pool] as const;
+  constructor(...pools: Pool[]) {}
+}
+class Mistuned {
+  static inject = [Pool] as const;
+  constructor(port?: number) {}
+}
+di.addScoped(Tuned).addTransient(Tuned).addScoped(Balanced).addTransient(Balanced);
+// @ts-expect-error an optional parameter is checked too
+di.addScoped(Mistuned);
+
+// Imported classes.
+class Wrong {
+  static inject = [User] as const;
+  constructor(readonly pool: Pool) {}
+}
+di.addScoped(Base, { useImport: async () => Base });
+di.addScoped(Mailer, { useImport: () => import('./fixtures.js').then((m) => m.SmtpMailer), inject: [Port] });
+// @ts-expect-error its own list is wrong
+di.addScoped(Base, { useImport: () => Promise.resolve({ Wrong }).then((m) => m.Wrong) });
+// @ts-expect-error the list does not fit it
+di.addScoped(Mailer, { useImport: async () => SmtpMailer, inject: [Pool] });
+
+// Fields.
+class Fields {
+  static injectProperties = { pool: Pool, port: optional(Port), name: 'name', mailer: Mailer };
+  pool!: Pool;
+  port?: number;
+  name!: string;
+  protected mailer!: Mailer;
+}
+class WrongField {
+  static injectProperties = () => ({ pool: User });
+  pool!: Pool;
+}
+di.addScoped(Fields);
+// @ts-expect-error a User is no Pool
+di.addScoped(WrongField);
