@@ -13,5 +13,8 @@ export async function compile(dir: string, args: string[] = [], compiler?: strin
     : runIn(dir, 'tsc', flags));
   if (code !== 0 && !/error TS\d+/.test(stdout))
     throw new Error(`tsc ended with ${code}:\n${stdout}${stderr}`);
-  return stdout.split(/\n(?=\S)/).filter((message) => message.trim() !== '');
+  return stdout
+    .trimEnd()
+    .split(/\n(?=\S)/)
+    .filter(Boolean);
 }

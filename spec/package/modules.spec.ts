@@ -1,0 +1,131 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { build, type Metafile } from 'esbuild';
+import { beforeAll, describe, expect, it } from 'vitest';
+import manifest from '../../package.json' with { type: 'json' };
+import { installPacked } from '../support/packed.js';
+
+const peers = Object.keys(manifest.peerDependencies);
+const entries = Object.entries(manifest.exports)
+  .filter(([, file]) => file.endsWith('.js'))
+  .map(([subpath]) => `scopewire${subpath.slice(1)}`);
+const isOutsideCore = (file: string) => /^dist\/(adapters|cli|deploy|inspect|transform)\//.test(file);
+
+let project: Awaited<ReturnType<typeof installPacked>>;
+let home: string;
+let files: string[];
+let modules: Metafile['outputs'];
+
+beforeAll(async () => {
+  project = await installPacked({ link: peers });
+  home = join(project.dir, 'node_modules/scopewire');
+  files = readdirSync(home, { recursive: true, encoding: 'utf8' });
+  const { metafile } = await build({
+    absWorkingDir: home,
+    entryPoints: ['dist/**/*.js'],
+    outdir: 'dist',
+    allowOverwrite: true,
+    write: false,
+    bundle: true,
+    external: ['*'],
+    format: 'esm',
+    platform: 'node',
+    metafile: true,
+    logLevel: 'error',
+  });
+  modules = metafile.outputs;
+});
+
+/** Every import of the published code, static or not, with relative ones resolved. */
+const imports = () =>
+  Object.entries(modules).flatMap(([from, module]) =>
+    module.imports.map(({ path }) => ({ from, to: path.startsWith('.') ? join(dirname(from), path) : path })),
+  );
+
+describe('require and import', () => {
+  // scopewire/register exports nothing, and is for `--import` alone: it awaits its loader.
+  it.each(entries.filter((entry) => entry !== 'scopewire/register'))('give one copy of %s', async (entry) => {
+    const script = `
+      const required = require('${entry}');
+      import('${entry}').then((imported) => console.log(JSON.stringify(
+        Object.keys(imported).filter((name) => imported[name] !== required[name]),
+      )));`;
+    expect(await project.run(process.execPath, ['-e', script])).toEqual({
+      code: 0,
+      stdout: '[]\n',
+      stderr: '',
+    });
+  });
+});
+
+describe('the core', () => {
+  it('imports nothing', () => {
+    expect(modules['dist/index.js']!.imports).toEqual([]);
+  });
+
+  it('asks Node for no built-in module as it loads', async () => {
+    const script = `
+      const asked = [];
+      process.getBuiltinModule = (name) => void asked.push(name);
+      require('scopewire');
+      console.log(asked);`;
+    expect((await project.run(process.execPath, ['-e', script])).stdout).toBe('[]\n');
+  });
+
+  it('is reached by adapters and tools only through its index, but for the format of the transform', () => {
+    const intoCore = imports().filter(
+      ({ from, to }) => isOutsideCore(from) && to.startsWith('dist/') && !isOutsideCore(to),
+    );
+    const others = intoCore.filter(
+      ({ from, to }) => to !== 'dist/index.js' && !from.startsWith('dist/transform/'),
+    );
+    expect(others).toEqual([]);
+    expect(new Set(intoCore.map(({ to }) => to))).toEqual(
+      new Set(['dist/index.js', 'dist/reflection/transformed/format.js']),
+    );
+  });
+});
+
+describe('package.json', () => {
+  it('ships every file that it names or that the code imports', () => {
+    const named = [
+      ...Object.values(manifest.exports),
+      ...Object.values(manifest.bin),
+      ...manifest.sideEffects,
+    ];
+    const imported = imports().flatMap(({ to }) => (to.startsWith('dist/') ? [to] : []));
+    expect([...named, ...imported].filter((file) => !existsSync(join(home, file)))).toEqual([]);
+  });
+
+  it('ships no specs, sources or tool settings', () => {
+    expect(files.filter((file) => /(?<!\.d)\.ts$|tsconfig|^(spec|bench|docs)/.test(file))).toEqual([]);
+  });
+
+  it('has an optional peer for every package that the code imports, and no dependency', () => {
+    const packages = imports()
+      .filter(({ to }) => !/^(dist\/|node:)/.test(to))
+      .map(({ to }) => /^(@[^/]+\/)?[^/]+/.exec(to)![0]);
+    expect(peers).toEqual(expect.arrayContaining([...new Set(packages)]));
+    expect(manifest.peerDependenciesMeta).toEqual(
+      Object.fromEntries(peers.map((name) => [name, { optional: true }])),
+    );
+    expect(JSON.parse(readFileSync(join(home, 'package.json'), 'utf8'))).not.toHaveProperty('dependencies');
+  });
+
+  it('lets a bundler drop an unused import of anything but scopewire/register', async () => {
+    const isKept = async (entry: string) => {
+      const { outputFiles } = await build({
+        stdin: { contents: `import '${entry}';`, resolveDir: project.dir },
+        external: peers,
+        bundle: true,
+        write: false,
+        format: 'esm',
+        platform: 'node',
+        logLevel: 'error',
+      });
+      return outputFiles[0]!.text.trim() !== '';
+    };
+    const kept = await Promise.all(entries.map(isKept));
+    expect(entries.filter((_, index) => kept[index])).toEqual(['scopewire/register']);
+  });
+});
