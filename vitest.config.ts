@@ -10,10 +10,15 @@ const alias = Object.entries(manifest.exports).map(([subpath, built]) => ({
   replacement: fileURLToPath(new URL(built.replace('dist', 'lib').replace(/\.js$/, '.ts'), import.meta.url)),
 }));
 
-const core = [
-  'spec/{keys,reflection,registry,planning,execution,scopes,errors,management,observing}/**/*.spec.ts',
-];
-const hot = ['spec/support/always-hot.ts'];
+const hot = {
+  include: [
+    'spec/{keys,reflection,registry,planning,execution,scopes,errors,management,observing}/**/*.spec.ts',
+  ],
+  // These get hot by themselves.
+  exclude: ['spec/scopes/leaks.spec.ts'],
+  setupFiles: ['spec/support/always-hot.ts'],
+  isolate: false,
+};
 
 export default defineConfig({
   resolve: { alias },
@@ -27,15 +32,10 @@ export default defineConfig({
         extends: true,
         test: { name: 'default', include: ['spec/**/*.spec.ts'], globalSetup: ['spec/support/pack.ts'] },
       },
-      { extends: true, test: { name: 'generated', include: core, setupFiles: hot } },
+      { extends: true, test: { ...hot, name: 'generated' } },
       {
         extends: true,
-        test: {
-          name: 'interpreted',
-          include: core,
-          setupFiles: hot,
-          execArgv: ['--disallow-code-generation-from-strings'],
-        },
+        test: { ...hot, name: 'interpreted', execArgv: ['--disallow-code-generation-from-strings'] },
       },
     ],
   },

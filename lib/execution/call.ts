@@ -13,7 +13,7 @@ import { markedKey } from '../reflection/transformed/index.js';
 import { activity } from '../scopes/activity.js';
 import { closedError, servesItsInstances } from '../scopes/admission.js';
 import { makeCurrent } from '../scopes/ambient.js';
-import type { Cell } from '../scopes/cell.js';
+import { type Cell, isReady } from '../scopes/cell.js';
 import { isPromise, Untouched } from '../scopes/promises.js';
 import { Run } from '../scopes/run.js';
 import { Phase, type ScopeState } from '../scopes/scope-state.js';
@@ -160,7 +160,12 @@ class Call {
       servesItsInstances(state) ||
       (node.settled && state.closing !== undefined);
     if (!isServed) this.#abort(closedError(state, 'resolve', key));
-    return node.settled && activity.count === 0 ? node.value : this.#build(index, key, node);
+    if (activity.count === 0) {
+      if (node.settled) return node.value;
+      const cell = node.slot && state.findCell(node.slot);
+      if (cell !== undefined && isReady(cell.value)) return cell.value;
+    }
+    return this.#build(index, key, node);
   }
 
   #build(index: number, key: Key, node: Node): unknown {

@@ -4,7 +4,7 @@ import { type Node, type Resolver, Trait } from '../planning/node.js';
 import type { Callable } from '../reflection/callable.js';
 import { activity } from '../scopes/activity.js';
 import { BUILDING, Unready } from '../scopes/cell.js';
-import { adopt } from '../scopes/ownership.js';
+import { adopt, DISPOSER_NAMES } from '../scopes/ownership.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { scopeValue } from '../scopes/scope-values.js';
 import { abandon } from './abandon.js';
@@ -93,21 +93,22 @@ class Writer {
     if (node.settled) return { code: this.#use(node.value), mayWait: false };
     if (node.kind === 'scope') return { code: 'state.scope', mayWait: false };
     const earlier = this.#scoped.get(node);
-    if (
-      earlier === undefined &&
-      isBuilt(node) &&
-      node.level === undefined &&
-      this.#variables < tuning.inlinedNodes
-    ) {
-      return this.#build(node, trail);
-    }
+    if (earlier === undefined && this.#isInlined(node)) return this.#build(node, trail);
 
     const code = earlier?.code ?? this.#variable();
-    const resolve = node.kind === 'scope-value' ? scopeValue : resolveNode;
+    const resolve = node.resolver ?? (node.kind === 'scope-value' ? scopeValue : resolveNode);
     const assignment = `${this.#at(trail)} ${code} = ${this.#use(resolve)}(${this.#use(node)}, state, builtFor);`;
     // The branch that resolved it earlier is skipped when its consumer is cached.
     this.#lines.push(earlier ? `if (${code} === undefined) { ${assignment} }` : assignment);
-    return { code, mayWait: (node.traits & Trait.mayWait) !== 0 };
+    const operand = { code, mayWait: (node.traits & Trait.mayWait) !== 0 };
+    if (node.kind === 'scoped') this.#scoped.set(node, operand);
+    return operand;
+  }
+
+  /** What many graphs share gets hot first. Calling its code keeps theirs short, so that it is optimised sooner. */
+  #isInlined(node: Node): boolean {
+    const isShared = node.kind === 'scoped' && node.resolver !== undefined;
+    return isBuilt(node) && !isShared && node.level === undefined && this.#variables < tuning.inlinedNodes;
   }
 
   #build(node: Node, outer: Trail | undefined): Operand {
@@ -164,25 +165,27 @@ class Writer {
     return `${this.#use(activity)}.awaited = undefined;\n${target} = ${this.#use(receive)}(${context}, ${call});`;
   }
 
-  /** What `adopt` does, but here the instance's shape is known, so that most instances cost nothing. */
+  /** Looks for a disposer here, where the instance's shape is known, so that most instances cost nothing. */
   #adoption(node: Node, instance: string): string {
     const { dispose } = node.slot!.provider;
-    const [slot, cleanup] = [this.#use(node.slot), `${instance}Cleanup`];
     const general = `${this.#use(adopt)}(state, ${this.#use(node)}, ${instance}, builtFor);`;
-    const disposer = [Symbol.asyncDispose, Symbol.dispose, 'dispose']
-      .map(
-        (name) =>
-          `${this.#use(name)} in ${instance} && typeof ${instance}[${this.#use(name)}] === 'function' ? ${this.#use(name)} : `,
-      )
-      .join('');
-    const possession = `{ slot: ${slot}, instance: ${instance}, builtFor, cleanup: ${cleanup}, uncommitted: false, next: state.possessions }`;
-    return [
-      `const ${cleanup} = ${typeof dispose === 'function' ? 'true' : `${disposer}false`};`,
-      `if (${cleanup} !== false) {`,
-      `if (${dispose === false} || state.parent === undefined || !(${instance} instanceof ${this.#use(node.type)})) ${general}`,
-      `else state.possessions = ${possession};`,
-      '}',
-    ].join('\n');
+    const known =
+      dispose === undefined
+        ? (DISPOSER_NAMES.find((name) => name in node.type!.prototype) ?? false)
+        : dispose !== false;
+    const has = (name: PropertyKey): string => `${this.#use(name)} in ${instance}`;
+    if (known === false) return `if (${DISPOSER_NAMES.map(has).join(' || ')}) ${general}`;
+
+    // The class has a cleanup. Unless this instance differs, it is taken on as `adopt` would.
+    const conditions = ['state.parent !== undefined', `${instance} instanceof ${this.#use(node.type)}`];
+    if (known !== true) {
+      conditions.push(
+        ...DISPOSER_NAMES.slice(0, DISPOSER_NAMES.indexOf(known)).map((name) => `!(${has(name)})`),
+      );
+      conditions.push(`typeof ${instance}[${this.#use(known)}] === 'function'`);
+    }
+    const fields = `slot: ${this.#use(node.slot)}, instance: ${instance}, builtFor, cleanup: ${this.#use(known)}`;
+    return `if (${conditions.join(' && ')}) state.possessions = { ${fields}, uncommitted: false, next: state.possessions };\nelse ${general}`;
   }
 
   /** A statement that records where the code is, for the path of a failure. */

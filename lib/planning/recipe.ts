@@ -6,7 +6,12 @@ import { closeGeneric, openGeneric } from '../keys/generic.js';
 import type { Key } from '../keys/key.js';
 import { bindDependency, isOpen, settle } from '../keys/substitute.js';
 import { TypeReference } from '../keys/type-reference.js';
-import { type Blueprint, blueprintOfClass, blueprintOfFunction } from '../reflection/blueprint.js';
+import {
+  type Blueprint,
+  blueprintOfClass,
+  blueprintOfFunction,
+  blueprintOfListedClass,
+} from '../reflection/blueprint.js';
 import { type Callable, callableOf } from '../reflection/callable.js';
 import { markedMethodsOf } from '../reflection/methods.js';
 import { HIDDEN_SOURCE, NO_MARKERS } from '../reflection/signature.js';
@@ -112,7 +117,8 @@ class Recipe {
 
   #construct(type: new () => object): void {
     const node = this.#node;
-    const blueprint = blueprintOfClass(type);
+    const blueprint =
+      this.#provider.inject === undefined ? blueprintOfClass(type) : blueprintOfListedClass(type);
     this.#parameters(blueprint);
     node.type = type;
     node.arity = this.dependencies.length;

@@ -28,6 +28,12 @@ export function blueprintOfClass(target: Declaring): Blueprint {
   return blueprint;
 }
 
+/** For a class whose list was given at registration. Most have nothing else to read, or to cache. */
+export function blueprintOfListedClass(target: Declaring): Blueprint {
+  if (baseClassOf(target) !== undefined || 'injectProperties' in target) return blueprintOfClass(target);
+  return { parameters: undefined, inferred: false, required: target.length, properties: NO_PROPERTIES };
+}
+
 export function blueprintOfFunction(target: Function): Blueprint {
   let blueprint = blueprints.get(target);
   if (blueprint === undefined) {

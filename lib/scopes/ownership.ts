@@ -10,7 +10,10 @@ export type CleanupGenerator = Iterator<unknown> | AsyncIterator<unknown>;
 /** A generator to resume, the name of the instance's disposer, `true` for the `dispose` option, or `false` for none. */
 export type Cleanup = CleanupGenerator | DisposerName | boolean;
 
-type DisposerName = typeof Symbol.asyncDispose | typeof Symbol.dispose | 'dispose';
+/** In order of preference. */
+export const DISPOSER_NAMES = [Symbol.asyncDispose, Symbol.dispose, 'dispose'] as const;
+
+type DisposerName = (typeof DISPOSER_NAMES)[number];
 
 /**
  * An instance that a scope must commit or clean up, or must only keep others from cleaning up. Generated code
