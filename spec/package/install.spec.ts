@@ -1,5 +1,5 @@
 // `npm test` installs the tarball. A git install fetches every dev dependency in order to build, so it is left
-// to `npm run check:package`, which runs this file with `--mode git`.
+// to `npm run check:package`, which runs this file with INSTALL_FROM=git.
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -9,7 +9,7 @@ import { blocksOf, read } from '../docs/pages.js';
 import { checkout, createProject, type Outcome } from '../support/packed.js';
 import { compile, tsconfig } from '../support/type-check.js';
 
-const isFromGit = process.env.MODE === 'git';
+const isFromGit = process.env.INSTALL_FROM === 'git';
 const timeout = 900_000;
 
 function succeeded({ code, stdout, stderr }: Outcome) {
