@@ -63,7 +63,7 @@ for (const { place, file, flags, code } of blocks.filter((block) => !block.flags
       : [`out/${file.replace(/\.ts$/, '.js')}`];
     const outcome = await project.run(process.execPath, args, { timeout: 50_000, env: { FORCE_COLOR: '0' } });
 
-    expect(outcome.code, outcome.stderr).toBe(0);
+    if (outcome.code !== 0) throw new Error(`It ended with code ${outcome.code}:\n${outcome.stderr}`);
     for (const text of promisedOutput(code)) expect(outcome.stdout).toContain(text);
   });
 }

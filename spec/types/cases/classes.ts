@@ -1,3 +1,4 @@
+/* oxlint-disable no-unused-vars -- these are only compiled */
 import { type Key, optional } from 'scopewire';
 import { di, Mailer, Pool, Port, SmtpMailer, User } from './fixtures.js';
 

@@ -1,3 +1,4 @@
+/* oxlint-disable no-unused-vars -- these are only compiled */
 import { Dependency, generic, injected, optional, Scope } from 'scopewire';
 import { di, exactly, Mailer, Pool, Port, Repository, User } from './fixtures.js';
 

@@ -1,3 +1,4 @@
+/* oxlint-disable no-unused-vars -- these are only compiled */
 // Code that registers or resolves on behalf of other code.
 import { generic, type Key, keyOf, type ProviderOptions, type Token, type Type } from 'scopewire';
 import { di, exactly, Order, Pool, Repository, Transaction, User } from './fixtures.js';

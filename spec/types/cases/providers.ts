@@ -1,3 +1,4 @@
+/* oxlint-disable no-unused-vars -- these are only compiled */
 import {
   all,
   generic,
