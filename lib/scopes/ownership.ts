@@ -39,10 +39,16 @@ export function newPossession(
   return { slot, instance, builtFor, cleanup, uncommitted: false, next };
 }
 
-/** Asks with `in` first, because a proxy may throw on a name that it lacks, or make up a method for any. */
+/** The name of the disposer that an instance really has: a proxy may make up a method for any name. */
 export function disposerOf(instance: unknown): DisposerName | false {
   if (!isObject(instance)) return false;
   const members = instance as Record<DisposerName, unknown>;
+  try {
+    // Reading is much faster than `in` where many classes pass, and settles it for most.
+    if (!members[Symbol.asyncDispose] && !members[Symbol.dispose] && !members.dispose) return false;
+  } catch {
+    // A proxy may throw on a name that it lacks.
+  }
   if (Symbol.asyncDispose in members && typeof members[Symbol.asyncDispose] === 'function')
     return Symbol.asyncDispose;
   if (Symbol.dispose in members && typeof members[Symbol.dispose] === 'function') return Symbol.dispose;
