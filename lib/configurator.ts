@@ -19,7 +19,13 @@ import { Observers } from './observing/observers.js';
 import type { Injected, ParametersOf } from './reflection/injected.js';
 import { checkRegistrable, misregistered } from './registry/check-options.js';
 import { type RawOptions, toForwarder, toProvider } from './registry/normalise.js';
-import type { DuplicateOptions, InjectList, LifecycleOptions, ProviderOptions } from './registry/options.js';
+import type {
+  ClassFits,
+  DuplicateOptions,
+  InjectList,
+  LifecycleOptions,
+  ProviderOptions,
+} from './registry/options.js';
 import { type Lifetime, LIFETIMES } from './registry/provider.js';
 import type { Register } from './registry/register.js';
 import { type ConfiguratorOptions, toSettings } from './registry/settings.js';
@@ -173,10 +179,10 @@ export class DependencyConfigurator {
    * \@di.register('scoped', { inject: [Pool] })
    * class UserService {}
    */
-  register(
+  register<const D extends InjectList = undefined>(
     lifetime: Lifetime,
-    options?: Omit<ProviderOptions<never, never, InjectList>, `use${string}`>,
-  ): (target: Type, context?: ClassDecoratorContext) => void {
+    options?: Omit<ProviderOptions<never, never, D>, `use${string}`>,
+  ): <C extends Type>(target: C & ClassFits<NoInfer<C>, D, true>, context?: ClassDecoratorContext) => void {
     if (!LIFETIMES.includes(lifetime)) {
       throw invalidArgument(
         'register() takes a lifetime.',

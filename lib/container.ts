@@ -28,6 +28,7 @@ export class Container implements PlanSource {
   /** The level of a scope opened on the root. */
   readonly firstLevel: number;
   readonly compile: boolean;
+  /** @internal Left out of the declarations, which would otherwise need Node's types. */
   readonly ambient: AsyncLocalStorage<ScopeState | undefined> | undefined;
   readonly scopeKey: Key = Scope;
   readonly registry: Registry = new Registry(() => this.replan());

@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 export { DependencyConfigurator } from './configurator.js';
 export { DependencyError, type ErrorCode } from './errors/dependency-error.js';
 export { Dependency } from './execution/call.js';

@@ -227,3 +227,8 @@ di.override(Port, { useValue: '80' });
 class Decorated {
   constructor(pool: Pool) {}
 }
+// @ts-expect-error the decorator's list is checked too
+@di.register('scoped', { inject: [User] })
+class Misdecorated {
+  constructor(pool: Pool) {}
+}
