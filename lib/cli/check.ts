@@ -1,6 +1,7 @@
 import { parseArgs } from 'node:util';
 import { DependencyError } from '../index.js';
 import { LOAD_HELP, LOAD_OPTIONS, loadConfigurator, onlyModule } from './load-configurator.js';
+import { UsageError } from './usage-error.js';
 
 const HELP = `Usage: scopewire check <module> [options]
 
@@ -18,6 +19,11 @@ export async function run(args: string[]): Promise<number> {
   if (values.help) {
     console.log(HELP);
     return 0;
+  }
+  if (positionals.some((file) => /\.ya?ml$/i.test(file))) {
+    throw new UsageError(
+      'To check deployment files, add --app <module>, with the module that exports the ServiceRegistry.',
+    );
   }
   const path = onlyModule('check', positionals);
   try {

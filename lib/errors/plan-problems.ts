@@ -92,8 +92,9 @@ export function tooFewDependencies(
   const more = transient ? ' For arguments that the caller gives, ask for withArgs(key, ...args).' : '';
   const problem = invalid(
     `${name} takes ${count(required, 'parameter', 'parameters')}, but has ${count(given, 'dependency', 'dependencies')}.`,
-    'List them in `static inject` or the `inject` option, or turn on the type transform. An optional ' +
-      `parameter counts too, unless it has a default: list optional(key) or value(undefined) for it.${more}`,
+    'List them in `static inject` or the `inject` option, or, for a constructor or a factory, turn on the ' +
+      'type transform. An optional parameter counts too, unless it has a default: ' +
+      `list optional(key) or value(undefined) for it.${more}`,
   );
   return { ...problem, arity: true };
 }

@@ -56,7 +56,9 @@ export function valueNotProvided(name: string): Problem {
   return {
     code: 'MISSING_PROVIDER',
     summary: `${name} is a scope value, and neither this scope nor one above it has been given it.`,
-    hint: `Call scope.provide(${name}, value) before resolving, or ask for optional(${name}).`,
+    hint:
+      `Call scope.provide(${name}, value) before resolving, or ask for optional(${name}). ` +
+      "A singleton's method has a scope of its own, not its caller's, unless { ambient: true } is set.",
   };
 }
 

@@ -50,6 +50,13 @@ export function checkOptions(key: Key, options: unknown): string | undefined {
       'Pass an object such as { useClass }, { useFactory } or { inject: […] }.',
     );
   }
+  if (isInstance(key, options)) {
+    throw misregistered(
+      key,
+      'an instance of it was given in place of options',
+      'Pass it as { useValue: instance }, or call addInstance(instance).',
+    );
+  }
   let source: string | undefined;
   for (const name in options) {
     const rule = PROVIDER_RULES.get(name);
@@ -67,6 +74,12 @@ export function checkOptions(key: Key, options: unknown): string | undefined {
     if (isSource) source = name;
   }
   return source;
+}
+
+/** One with no fields would pass for empty options, and the class would be built anew in its place. */
+function isInstance(key: Key, options: object): boolean {
+  if (Object.getPrototypeOf(options) === Object.prototype) return false;
+  return typeof key === 'function' && Object.prototype.isPrototypeOf.call(key.prototype ?? {}, options);
 }
 
 export function requireKey(key: unknown): void {

@@ -172,3 +172,7 @@ test('an error passed to close bare, not as { error }, is not taken for success'
   );
   expect(refused || rolledBack.mock.calls.length === 1).toBe(true);
 });
+
+test('an instance in place of options is refused, even one with no fields', () => {
+  expect(thrownBy(() => untyped().addSingleton(Pool, new Pool())).message).toContain('useValue');
+});

@@ -125,3 +125,14 @@ test('a method is refused once its scope has closed', async () => {
     .run((built = Dependency(Orders)) => built);
   expect((await errorOf(orders.place(1))).code).toBe('SCOPE_CLOSED');
 });
+
+test("a singleton's method that misses its caller's scope value is told of the ambient scope", async () => {
+  class Audit {
+    async record(tenant = Dependency<string>('Tenant')) {
+      return tenant;
+    }
+  }
+  const scope = new DependencyConfigurator().addScopeValue('Tenant').addSingleton(Audit).scope();
+  scope.provide('Tenant', 'acme');
+  expect((await errorOf(scope.resolveSync(Audit).record())).message).toContain('ambient: true');
+});

@@ -6,6 +6,7 @@ describe('a type that cannot be a key', () => {
     [': string', 'has the type string'],
     [': any', 'has the type any'],
     [': URL | Date', 'a union may mean several things'],
+    [': URL | null', 'write | undefined'],
     [': string[]', 'has the type string[]'],
     [': { port: number }', '{ port: number } has no name'],
     [': Map<string, () => void>', '() => void has no name'],

@@ -106,11 +106,14 @@ export class TypeReader {
   #union(node: TSUnionType, context: Context): Shape {
     const mayBeUndefined = node.types.some(({ type }) => type === 'TSUndefinedKeyword');
     const [only, ...others] = node.types.filter(
-      ({ type }) => type !== 'TSUndefinedKeyword' && !(mayBeUndefined && type === 'TSNullKeyword'),
+      ({ type }) => type !== 'TSUndefinedKeyword' && type !== 'TSNullKeyword',
     );
-    const shape =
-      only && others.length === 0 ? this.read(only, context) : unusable('a union may mean several things');
-    return mayBeUndefined ? optional(shape) : shape;
+    const isSingle = only !== undefined && others.length === 0;
+    const shape = isSingle ? this.read(only, context) : unusable('a union may mean several things');
+    if (mayBeUndefined) return optional(shape);
+    return isSingle && node.types.length > 1
+      ? unusable('an absent dependency is undefined, not null, so write | undefined')
+      : shape;
   }
 
   #apply(target: Target, args: readonly Shape[], context: Context): Shape {
