@@ -9,7 +9,8 @@ export default {
     {
       name: 'remove-joined-modules',
       writeBundle(_options, { 'index.js': core }) {
-        const isStillImported = (file) => file === core.facadeModuleId || /transformed.format\.js$/.test(file);
+        const isStillImported = (file) =>
+          file === core.facadeModuleId || /transformed.format\.js$/.test(file);
         for (const file of core.moduleIds) if (!isStillImported(file)) rmSync(file);
       },
     },

@@ -3,7 +3,6 @@ import { runInThisContext } from 'node:vm';
 import { DependencyConfigurator } from 'scopewire';
 import { layeredSingletons } from '../scenarios/graphs.js';
 import { classesSource } from '../scenarios/source.js';
-import { median } from '../support/statistics.js';
 import { milliseconds } from '../support/timing.js';
 
 /** Both sizes inspect this many providers in all, so that both are equally warm. */
@@ -36,7 +35,9 @@ async function measure({ types, built, configure }, inspect, { check }) {
     times.push(await milliseconds(() => inspect(di)));
   }
   assert.ok(!built.some(Boolean), 'Inspecting built something.');
-  return median(times.slice(Math.floor(repeats / 3)));
+  // A median would leave garbage collection out of the short calls only.
+  const warm = times.slice(Math.floor(repeats / 3));
+  return warm.reduce((sum, time) => sum + time) / warm.length;
 }
 
 export async function validate(count, options) {

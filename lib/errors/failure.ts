@@ -46,7 +46,7 @@ export class Failure {
   /** The failure of `stop`, given what was thrown while building it. */
   static at(stop: Stop, thrown: unknown): Failure {
     // An error from a call back into the container keeps its code, and its path goes on.
-    const inner = thrown instanceof Failure ? thrown : failureOfError.get(thrown as object);
+    const inner = failureBehind(thrown);
     return new Failure(inner?.problem ?? providerFailed(stop.name, thrown), stop, inner);
   }
 
@@ -69,6 +69,15 @@ export class Failure {
     const repeat = stops.findIndex((stop) => seen.size === seen.add(stop.identity).size);
     return repeat < 0 ? stops : stops.slice(0, repeat + 1);
   }
+}
+
+export function failureBehind(thrown: unknown): Failure | undefined {
+  return thrown instanceof Failure ? thrown : failureOfError.get(thrown as object);
+}
+
+/** What to throw at user code. */
+export function asError(thrown: unknown): unknown {
+  return thrown instanceof Failure ? thrown.toError() : thrown;
 }
 
 export function errorOf(problem: Problem, path: readonly Stop[] = []): DependencyError {

@@ -1,5 +1,5 @@
 // Hands what was requested to a caller who waits for it, or to one who cannot.
-import { errorOf, Failure, plainStop } from '../errors/failure.js';
+import { errorOf, plainStop } from '../errors/failure.js';
 import { asyncProvider, notLoaded, thenable } from '../errors/run-problems.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
@@ -74,11 +74,7 @@ function asyncError(path: readonly Node[]): Error {
 }
 
 function refuseKnownAsync(root: Node, state: ScopeState, builtFor: Cell | undefined): void {
-  try {
-    admit(root, state, builtFor);
-  } catch (thrown) {
-    throw thrown instanceof Failure ? thrown.toError() : thrown;
-  }
+  admit(root, state, builtFor);
   if ((root.traits & Trait.unloaded) !== 0) throw asyncError(pathToUnloaded(root));
   if (!isStillAsync(root)) return;
 

@@ -1,8 +1,8 @@
 // What `resolve` and `resolveSync` do with their argument: a key, or a function to inject.
 import { type Key, Token } from '../keys/key.js';
-import type { Node } from '../planning/node.js';
+import { type Node, Trait } from '../planning/node.js';
 import { callableOf } from '../reflection/callable.js';
-import { isClass } from '../reflection/classes.js';
+import { hasClassSyntax, isClass } from '../reflection/classes.js';
 import { activity } from '../scopes/activity.js';
 import { acceptsWork, closedError, servesItsInstances } from '../scopes/admission.js';
 import { Run } from '../scopes/run.js';
@@ -12,12 +12,14 @@ import { callInjected } from './call.js';
 import { callSiteOf } from './call-site.js';
 import { promiseOf, requestSync } from './deliver.js';
 import { mimic } from './methods.js';
-import { plannedNode, request } from './request.js';
+import { isRoutine, plannedNode, request, resolveRoutinely } from './request.js';
 
 export function resolveSync(state: ScopeState, key: Key): unknown {
   const node = entryNode(state, key);
   if (node === undefined) return bindToScope(state, key as Function);
-  return node.settled && activity.count === 0 ? node.value : requestSync(key, node, state, undefined);
+  if (node.settled && activity.count === 0) return node.value;
+  const isSurelySync = (node.traits & Trait.mayWait) === 0 && isRoutine(node, state);
+  return isSurelySync ? resolveRoutinely(node, state) : requestSync(key, node, state, undefined);
 }
 
 export function resolveAsync(state: ScopeState, key: Key): Promise<unknown> {
@@ -36,9 +38,14 @@ export function resolveAsync(state: ScopeState, key: Key): Promise<unknown> {
 
 /** `undefined` for a function that is not a key. */
 function entryNode(state: ScopeState, key: Key): Node | undefined {
-  if (state.phase !== Phase.open && !acceptsWork(state)) throw closedError(state, 'resolve', key);
   const node = state.container.nodes.get(key);
-  if (node !== undefined && node.progress === 'checked') return node;
+  return node !== undefined && node.progress === 'checked' && state.phase === Phase.open
+    ? node
+    : findEntryNode(state, key);
+}
+
+function findEntryNode(state: ScopeState, key: Key): Node | undefined {
+  if (!acceptsWork(state)) throw closedError(state, 'resolve', key);
   return isFunctionToInject(state, key) ? undefined : plannedNode(state, key);
 }
 
@@ -61,10 +68,10 @@ function bindToScope(state: ScopeState, fn: Function): (...args: unknown[]) => P
 
 export function runInScope(parent: ScopeState, fn: Function, args: unknown[]): Promise<unknown> {
   if (!acceptsWork(parent)) return Promise.reject(closedError(parent, 'open a scope'));
-  if (typeof fn !== 'function') {
+  if (typeof fn !== 'function' || (fn.prototype !== undefined && hasClassSyntax(fn))) {
     return Promise.reject(
       invalidArgument(
-        'run() takes a function.',
+        'run() takes a function, not a key or a result.',
         'Pass the function itself, then its arguments: run(welcome, name).',
       ),
     );

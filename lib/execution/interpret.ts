@@ -6,7 +6,7 @@ import { type Node, Rank, type Resolver, Trait } from '../planning/node.js';
 import type { Callable } from '../reflection/callable.js';
 import { activity } from '../scopes/activity.js';
 import { isCurrent, makeCurrent } from '../scopes/ambient.js';
-import { BUILDING, type Cell, newCell, Unready, Vacant } from '../scopes/cell.js';
+import { BUILDING, type Cell, Unready, Vacant } from '../scopes/cell.js';
 import { adopt } from '../scopes/ownership.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { scopeValue } from '../scopes/scope-values.js';
@@ -96,8 +96,9 @@ function singleton(node: Node, root: ScopeState): unknown {
   if (cell !== undefined && !(cell.value instanceof Vacant)) {
     value = fromCell(node, root, cell);
   } else {
-    // Each attempt has its own cell, by which what was built for it is known.
-    cell = slot.cell = newCell(slot, BUILDING, undefined);
+    // Each attempt has its own cell, by which what was built for it is known. The literal is not shared with
+    // scopes, because V8 would see these survive and then put every request's cells in its old space.
+    cell = slot.cell = { slot, value: BUILDING, next: undefined };
     value = isCurrent(root)
       ? build(node, root, cell, cell)
       : makeCurrent(root, build, node, root, cell, cell);
@@ -119,37 +120,53 @@ export function fromCell(node: Node, state: ScopeState, cell: Cell): unknown {
 
 function build(node: Node, state: ScopeState, builtFor: Cell | undefined, cell: Cell | undefined): unknown {
   try {
-    const dependencies = node.dependencies!;
-    const args = new Array<unknown>(dependencies.length);
-    let { shortcut } = node;
-    for (let index = 0; index < args.length; index++) {
-      const dependency = dependencies[index]!;
-      if (dependency.settled) {
-        args[index] = dependency.value;
-      } else {
-        const argument = (args[index] = resolveNode(dependency, state, builtFor));
-        if ((dependency.traits & Trait.mayWait) !== 0 && argument instanceof Pending) shortcut = undefined;
-      }
-    }
-
-    let value: unknown;
-    if (shortcut === 'class') {
-      adopt(state, node, (value = instantiate(node, args)), builtFor);
-    } else if (shortcut === 'factory') {
-      activity.awaited = undefined;
-      value = receive(
-        node,
-        state,
-        builtFor,
-        cell,
-        (node.steps[0]!.call as Callable).fn.apply(undefined, args),
-      );
-    } else {
-      value = construct(node, state, builtFor, cell, args);
-    }
+    const isPlain = node.shortcut === 'class' && (node.traits & Trait.mayWait) === 0 && node.arity <= 4;
+    const value = isPlain ? buildPlain(node, state, builtFor) : buildFromList(node, state, builtFor, cell);
     if (cell !== undefined) cell.value = value;
     return value;
   } catch (thrown) {
     throw abandon(node, state, cell, thrown);
   }
+}
+
+/** Most classes have few dependencies and none that waits, and so need no array of arguments. */
+function buildPlain(node: Node, state: ScopeState, builtFor: Cell | undefined): object {
+  const { arity } = node;
+  const Class = node.type!;
+  const needs = node.dependencies!;
+  const a = arity > 0 && resolveNode(needs[0]!, state, builtFor);
+  const b = arity > 1 && resolveNode(needs[1]!, state, builtFor);
+  const c = arity > 2 && resolveNode(needs[2]!, state, builtFor);
+  const d = arity > 3 && resolveNode(needs[3]!, state, builtFor);
+  let instance: object;
+  if (arity < 2) instance = arity === 0 ? new Class() : new Class(a);
+  else if (arity === 2) instance = new Class(a, b);
+  else instance = arity === 3 ? new Class(a, b, c) : new Class(a, b, c, d);
+  adopt(state, node, instance, builtFor);
+  return instance;
+}
+
+function buildFromList(
+  node: Node,
+  state: ScopeState,
+  builtFor: Cell | undefined,
+  cell: Cell | undefined,
+): unknown {
+  const dependencies = node.dependencies!;
+  const args = new Array<unknown>(dependencies.length);
+  let { shortcut } = node;
+  for (let index = 0; index < args.length; index++) {
+    const dependency = dependencies[index]!;
+    const argument = (args[index] = resolveNode(dependency, state, builtFor));
+    if ((dependency.traits & Trait.mayWait) !== 0 && argument instanceof Pending) shortcut = undefined;
+  }
+
+  if (shortcut === undefined) return construct(node, state, builtFor, cell, args);
+  if (shortcut === 'factory') {
+    activity.awaited = undefined;
+    return receive(node, state, builtFor, cell, (node.steps[0]!.call as Callable).fn.apply(undefined, args));
+  }
+  const instance = instantiate(node, args);
+  adopt(state, node, instance, builtFor);
+  return instance;
 }

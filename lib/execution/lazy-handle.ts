@@ -1,4 +1,4 @@
-import { Failure } from '../errors/failure.js';
+import { asError } from '../errors/failure.js';
 import type { Key } from '../keys/key.js';
 import type { Lazy } from '../keys/modifiers.js';
 import type { Node } from '../planning/node.js';
@@ -35,7 +35,7 @@ export class LazyHandle implements Lazy<unknown> {
     try {
       return promiseOf(this.#node.detail as Key, this.#take(request));
     } catch (error) {
-      return Promise.reject(error instanceof Failure ? error.toError() : error);
+      return Promise.reject(asError(error));
     }
   }
 

@@ -1,4 +1,4 @@
-import { Failure } from '../errors/failure.js';
+import { Failure, failureBehind } from '../errors/failure.js';
 import { scopeClosed } from '../errors/run-problems.js';
 import { type Node, Trait } from '../planning/node.js';
 import { findPath, reachable } from '../planning/search.js';
@@ -28,7 +28,7 @@ export class Loading extends Pending implements Waiter {
         if (value instanceof Pending) this.waitFor(value);
         else this.settle(value);
       })
-      .catch((thrown: unknown) => this.settle(undefined, thrown as Failure));
+      .catch((thrown: unknown) => this.settle(undefined, failureBehind(thrown) ?? Failure.at(root, thrown)));
   }
 
   wake(other: Pending): void {

@@ -1,5 +1,5 @@
 // The one door from user code into the executors.
-import { Failure } from '../errors/failure.js';
+import { asError } from '../errors/failure.js';
 import type { Key } from '../keys/key.js';
 import { check, failureOf } from '../planning/check.js';
 import { refusalAtRoot } from '../planning/lifetimes.js';
@@ -25,51 +25,56 @@ export function plannedNode(state: ScopeState, key: Key): Node {
 
 /** Gives the instance or a `Pending`, or throws a `DependencyError`. */
 export function request(key: Key, node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
+  if (builtFor === undefined && isRoutine(node, state)) return resolveRoutinely(node, state);
   try {
+    admit(node, state, builtFor);
     // What the root builds for its caller is the caller's, and may use the caller's scope.
-    const needsNoSwitch = isCurrent(state) || (state.parent === undefined && builtFor === undefined);
-    return needsNoSwitch
-      ? attempt(key, node, state, builtFor)
-      : makeCurrent(state, attempt, key, node, state, builtFor);
+    if (state.parent === undefined && builtFor === undefined)
+      return resolveAdmitted(key, node, state, builtFor);
+    return makeCurrent(state, resolveAdmitted, key, node, state, builtFor);
   } catch (thrown) {
-    throw thrown instanceof Failure ? thrown.toError() : thrown;
+    throw asError(thrown);
   }
 }
 
-function attempt(key: Key, node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
-  const needed = state.parent === undefined ? Admitted.atRoot : Admitted.inScope;
-  if (node.admitted < needed || activity.count !== 0 || builtFor !== undefined)
-    return attemptCarefully(key, node, state, builtFor);
+/** Whether the node has been admitted here before, and the caller is no part of a construction. */
+export function isRoutine(node: Node, state: ScopeState): boolean {
+  if (activity.count !== 0) return false;
+  return state.parent === undefined
+    ? node.admitted === Admitted.atRoot
+    : node.admitted !== Admitted.nowhere && isCurrent(state);
+}
+
+export function resolveRoutinely(node: Node, state: ScopeState): unknown {
   activity.count = 1;
   try {
     const mayWait = (node.traits & Trait.mayWait) !== 0 && state.parent !== undefined;
-    return mayWait ? resolveWithHeadStart(node, state) : resolveNode(node, state, builtFor);
+    return mayWait ? resolveWithHeadStart(node, state) : resolveNode(node, state, undefined);
+  } catch (thrown) {
+    throw asError(thrown);
   } finally {
     activity.count--;
     activity.awaited = undefined;
   }
 }
 
-/** Throws the `Failure` that planning has found, if it has found one. */
+function resolveAdmitted(key: Key, node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
+  if ((node.traits & Trait.unloaded) !== 0)
+    return new Loading(node, state, () => request(key, plannedNode(state, key), state, builtFor));
+  return activity.count === 0 && builtFor === undefined
+    ? resolveRoutinely(node, state)
+    : resolveCallBack(node, state, builtFor);
+}
+
+/** Throws what planning has found against resolving the node here, if anything. */
 export function admit(node: Node, state: ScopeState, builtFor: Cell | undefined): void {
   const { plan } = state.container;
-  if (node.failed) throw failureOf(plan, node);
+  if (node.failed) throw failureOf(plan, node).toError();
   if (state.parent === undefined && node.admitted < Admitted.atRoot) {
     const refusal = refusalAtRoot(plan, node, builtFor?.slot.node);
-    if (refusal !== undefined) throw refusal;
+    if (refusal !== undefined) throw refusal.toError();
   }
   if ((node.traits & Trait.unloaded) !== 0) return;
   const isForCaller = state.parent === undefined && builtFor === undefined;
   node.admitted = Math.max(node.admitted, isForCaller ? Admitted.atRoot : Admitted.inScope);
-}
-
-/** For the first request of a node, and for one that may come from inside a construction. */
-function attemptCarefully(key: Key, node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
-  admit(node, state, builtFor);
-  if ((node.traits & Trait.unloaded) !== 0) {
-    return new Loading(node, state, () => attempt(key, plannedNode(state, key), state, builtFor));
-  }
-  return activity.count === 0 && builtFor === undefined
-    ? attempt(key, node, state, builtFor)
-    : resolveCallBack(node, state, builtFor);
 }

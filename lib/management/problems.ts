@@ -20,8 +20,14 @@ export interface Finding {
 
 /** Every problem that shows without building or loading anything, each once. */
 export function findProblems(survey: Survey): Finding[] {
+  const cycles = survey.cycles.map((path) => ({ error: errorOf(cycle(), path), nodes: path }));
+  return [...cycles, ...problemsOfNodes(survey), ...hooksWithoutProvider(survey)];
+}
+
+function problemsOfNodes(survey: Survey): Finding[] {
   const { plan } = survey;
   const nodes = survey.nodes();
+  if (nodes.every((node) => node.problem === undefined)) return [];
   const needed = new Set(nodes.flatMap((node) => neighboursOf(plan, node)));
   const takesArguments = new Set(
     nodes.filter((node) => node.kind === 'transient' && node.detail).map((node) => node.slot),
@@ -32,7 +38,7 @@ export function findProblems(survey: Survey): Finding[] {
     !needed.has(node) &&
     (takesArguments.has(node.slot) || hasList(node));
 
-  const findings: Finding[] = survey.cycles.map((path) => ({ error: errorOf(cycle(), path), nodes: path }));
+  const findings: Finding[] = [];
   const reported = new Set<unknown>();
   const report = (node: Node, path: readonly Node[]): void => {
     // One generic that runs away breaks very many of its forms.
@@ -62,7 +68,11 @@ export function findProblems(survey: Survey): Finding[] {
   }
   for (const node of nodes)
     if (node.kind === 'broken' && survey.reachedFrom.get(node) === undefined) report(node, [node]);
+  return findings;
+}
 
+function hooksWithoutProvider({ plan }: Survey): Finding[] {
+  const findings: Finding[] = [];
   for (const key of new Set(plan.catalogue.hooks.map((hook) => settle(hook.key)))) {
     if (plan.providerFor(key) !== undefined || plan.catalogue.hasFormsOf(key)) continue;
     findings.push({

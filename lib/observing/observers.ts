@@ -1,4 +1,4 @@
-import { Failure } from '../errors/failure.js';
+import { asError } from '../errors/failure.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import type { Node } from '../planning/node.js';
@@ -45,7 +45,7 @@ export class Observers {
   }
 
   failed(state: ScopeState, node: Node, startedAt: number, thrown: unknown): void {
-    const error = thrown instanceof Failure ? thrown.toError() : thrown;
+    const error = asError(thrown);
     this.#emit({ type: 'failed', ...facts(state, node.slot!, startedAt), error });
   }
 

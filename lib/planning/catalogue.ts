@@ -4,7 +4,7 @@ import { baseOf, closeGeneric, openGeneric } from '../keys/generic.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import { isOpen, settle } from '../keys/substitute.js';
-import { blueprintOfClass, blueprintOfFunction } from '../reflection/blueprint.js';
+import { blueprintOfClass, blueprintOfFunction, blueprintOfListedClass } from '../reflection/blueprint.js';
 import { baseClassOf } from '../reflection/classes.js';
 import type { Hook, Provider } from '../registry/provider.js';
 import type { Registry } from '../registry/registry.js';
@@ -114,7 +114,8 @@ export function needsTypeArguments({ kind, target, inject, typeArguments }: Prov
   };
   try {
     const isFunction = kind === 'factory' || kind === 'generator';
-    const read = kind === 'class' ? blueprintOfClass : isFunction ? blueprintOfFunction : undefined;
+    const readClass = inject === undefined ? blueprintOfClass : blueprintOfListedClass;
+    const read = kind === 'class' ? readClass : isFunction ? blueprintOfFunction : undefined;
     const blueprint = read?.(target as Function);
     return (
       (inject ?? blueprint?.parameters ?? []).some(usesOne) ||

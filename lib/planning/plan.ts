@@ -155,6 +155,7 @@ export class Plan {
   }
 
   #isAbsent({ kind, key, slot, problem, detail }: Node): boolean {
+    if (kind === 'list') return this.catalogue.matchesOf((key as DerivedKey).parts[0]!).length === 0;
     if (kind === 'lazy') return this.#isAbsent(this.link(detail as Key));
     if (kind === 'broken') return problem!.code === 'MISSING_PROVIDER' || key instanceof TypeReference;
     // Nothing is loaded only to find out whether an optional dependency is there.

@@ -18,17 +18,13 @@ export class Vacant extends Unready {
 }
 
 /**
- * Where one cached instance is kept. A scope's cells form a list, the newest first. Generated code writes the
- * same literal as `newCell`, so keep their fields in one order.
+ * Where one cached instance is kept. A scope's cells form a list, the newest first. Every literal, in generated code
+ * too, has the fields in this order, so that they share one shape.
  */
 export interface Cell {
   readonly slot: Slot;
   value: unknown;
   readonly next: Cell | undefined;
-}
-
-export function newCell(slot: Slot, value: unknown, next: Cell | undefined): Cell {
-  return { slot, value, next };
 }
 
 export function isReady(value: unknown): boolean {

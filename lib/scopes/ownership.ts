@@ -17,7 +17,7 @@ type DisposerName = (typeof DISPOSER_NAMES)[number];
 
 /**
  * An instance that a scope must commit or clean up, or must only keep others from cleaning up. Generated code
- * writes the same literal as `newPossession`.
+ * writes the same literal as `possess`.
  */
 export interface Possession {
   readonly slot: Slot;
@@ -29,7 +29,7 @@ export interface Possession {
   next: Possession | undefined;
 }
 
-export function newPossession(
+export function rootPossession(
   slot: Slot,
   instance: unknown,
   builtFor: Cell | undefined,
@@ -92,9 +92,12 @@ export function possess(
   builtFor: Cell | undefined,
   cleanup: Cleanup,
 ): Possession | undefined {
+  const next = state.possessions;
+  // A literal of its own, so that V8 does not take it to be as long-lived as the root's.
+  if (state.parent !== undefined)
+    return (state.possessions = { slot, instance, builtFor, cleanup, uncommitted: false, next });
   // The root keeps only what belongs to a singleton. The rest is the caller's.
-  if (state.parent === undefined && builtFor === undefined) return undefined;
-  return (state.possessions = newPossession(slot, instance, builtFor, cleanup, state.possessions));
+  return builtFor && (state.possessions = rootPossession(slot, instance, builtFor, cleanup, next));
 }
 
 export function disown(state: ScopeState, possession: Possession): void {

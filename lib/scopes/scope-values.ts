@@ -1,4 +1,4 @@
-import { Failure } from '../errors/failure.js';
+import { asError, Failure } from '../errors/failure.js';
 import { valueNotProvided } from '../errors/run-problems.js';
 import { invalidArgument, notAScopeValue, providedToRoot, providedTwice } from '../errors/usage.js';
 import type { Key } from '../keys/key.js';
@@ -40,7 +40,7 @@ function parse(key: Key, value: unknown): unknown {
   try {
     parsed = parseWithSchema(key, value);
   } catch (thrown) {
-    throw thrown instanceof Failure ? thrown.toError() : thrown;
+    throw asError(thrown);
   }
   if (!(parsed instanceof Promise)) return parsed;
   parsed.catch(() => {});

@@ -176,3 +176,8 @@ test('an error passed to close bare, not as { error }, is not taken for success'
 test('an instance in place of options is refused, even one with no fields', () => {
   expect(thrownBy(() => untyped().addSingleton(Pool, new Pool())).message).toContain('useValue');
 });
+
+test('a class given to run is refused, with the fix', async () => {
+  const error = await errorOf(new DependencyConfigurator().run(class Job {} as never));
+  expect(error.message).toContain('run() takes a function');
+});

@@ -1,4 +1,4 @@
-import { DependencyConfigurator, lazy, optional, token } from 'scopewire';
+import { all, DependencyConfigurator, lazy, optional, token } from 'scopewire';
 import { expect, test } from 'vitest';
 import { errorOf } from '../support/core.js';
 
@@ -46,4 +46,10 @@ test('it combines with lazy, either way round', async () => {
   const di = new DependencyConfigurator();
   expect(di.resolveSync(optional(lazy(Metrics)))).toBeUndefined();
   expect(await di.resolveSync(lazy(optional(Metrics))).get()).toBeUndefined();
+});
+
+test('an empty all is undefined, so that a default list applies', () => {
+  const di = new DependencyConfigurator();
+  expect(di.resolveSync(optional(all(Metrics)))).toBeUndefined();
+  expect(di.addSingleton(Metrics).resolveSync(optional(all(Metrics)))).toEqual([new Metrics()]);
 });
