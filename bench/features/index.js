@@ -29,9 +29,13 @@ const inspection = (name) => ({
   cells: exported('./inspection.js', {
     '1000-providers': (module, options) => module[name](1000, options),
     '10000-providers': (module, options) => module[name](10_000, options),
+    '50000-providers': (module, options) => module[name](50_000, options),
   }),
-  // Linear growth is 10 times; the larger graph also outgrows the processor's caches.
-  targets: [atMost(13, '10000-providers', ['1000-providers'])],
+  // Linear growth, plus 30%. The second pair shows it where neither graph fits the processor's caches.
+  targets: [
+    atMost(13, '10000-providers', ['1000-providers']),
+    atMost(6.5, '50000-providers', ['10000-providers']),
+  ],
 });
 
 export const features = [

@@ -10,8 +10,8 @@ import { describeMachine, ratioTable } from '../support/table.js';
 const { values } = parseArgs({
   options: {
     node: { type: 'string', default: process.execPath },
-    rounds: { type: 'string', default: '7' },
-    seconds: { type: 'string', default: '3' },
+    rounds: { type: 'string', default: '31' },
+    seconds: { type: 'string', default: '0.5' },
     framework: { type: 'string', multiple: true, default: ['express', 'koa'] },
     route: { type: 'string', multiple: true, default: ['read', 'write'] },
   },
@@ -50,17 +50,32 @@ async function checkWork({ port, countsPort }, route) {
   });
 }
 
-async function measure(framework, route, wiring) {
-  const server = await startChild(new URL('server.js', import.meta.url), [framework, route, wiring], {
-    execPath: values.node,
-    env: { ...process.env, NODE_ENV: 'production' },
-  });
+const WARMUP_SECONDS = 4;
+
+/** The servers stay up and take short turns, so that a change in the machine's speed falls on all alike. */
+async function compare(framework, route) {
+  const servers = new Map();
+  const load = (wiring, duration) =>
+    requestsPerSecond({
+      port: servers.get(wiring).value.port,
+      path,
+      seconds: duration,
+      warmupSeconds: 0,
+      expectBody,
+    });
   try {
-    await checkWork(server.value, route);
-    const { port } = server.value;
-    return await requestsPerSecond({ port, path, seconds, warmupSeconds: Math.min(seconds, 2), expectBody });
+    for (const wiring of ['by hand', 'scopewire', 'ambient']) {
+      const server = await startChild(new URL('server.js', import.meta.url), [framework, route, wiring], {
+        execPath: values.node,
+        env: { ...process.env, NODE_ENV: 'production' },
+      });
+      servers.set(wiring, server);
+      await checkWork(server.value, route);
+      await load(wiring, WARMUP_SECONDS);
+    }
+    return await interleave([...servers.keys()], { rounds, measure: (wiring) => load(wiring, seconds) });
   } finally {
-    await server.stop();
+    for (const server of servers.values()) await server.stop();
   }
 }
 
@@ -68,10 +83,7 @@ const version = execFileSync(values.node, ['--version'], { encoding: 'utf8' }).t
 console.log(`${describeMachine()}; servers on Node ${version}\n`);
 for (const framework of values.framework) {
   for (const route of values.route) {
-    const samples = await interleave(['by hand', 'scopewire', 'ambient'], {
-      rounds,
-      measure: (wiring) => measure(framework, route, wiring),
-    });
+    const samples = await compare(framework, route);
     console.log(
       `${ratioTable(samples, { baseline: 'by hand', unit: 'req/s', title: `${framework}, ${route}` })}\n`,
     );

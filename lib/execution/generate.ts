@@ -167,8 +167,9 @@ class Writer {
 
   /** Looks for a disposer here, where the instance's shape is known, so that most instances cost nothing. */
   #adoption(node: Node, instance: string): string {
-    const { dispose } = node.slot!.provider;
+    const { dispose, commit } = node.slot!.provider;
     const general = `${this.#use(adopt)}(state, ${this.#use(node)}, ${instance}, builtFor);`;
+    if (commit !== undefined) return general;
     const known =
       dispose === undefined
         ? (DISPOSER_NAMES.find((name) => name in node.type!.prototype) ?? false)

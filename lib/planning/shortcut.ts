@@ -16,8 +16,8 @@ export function chooseShortcut({ source }: Plan, node: Node): void {
   const isAmbient = node.timing === 'async' && source.settings.ambient;
   node.traced = node.steps.length > 0 && (mayCallBack || isSeenToCallBack || isAmbient);
 
-  const { kind, commit } = node.slot!.provider;
-  if (commit !== undefined || node.traced || source.observers !== undefined) return;
+  const { kind } = node.slot!.provider;
+  if (node.traced || source.observers !== undefined) return;
   // What it asks its scope for has to be noted, for the order of cleanup and for `reset`.
   if (mayCallBack && (node.kind === 'singleton' || node.dependencies!.some(({ kind }) => kind === 'scope')))
     return;

@@ -18,6 +18,7 @@ export function noteLazyUse(state: ScopeState, holder: Slot, key: Key): void {
  */
 export function dependentsFirst(state: ScopeState): Possession[] {
   let possessions = listPossessions(state);
+  if (state.extras?.lazyLinks === undefined) return possessions;
   const lazilyNeeded = new Map<unknown, Node[]>();
   const { plan, askedByUnknown } = state.container;
   const next = (node: Node): Node[] => [
@@ -27,7 +28,7 @@ export function dependentsFirst(state: ScopeState): Possession[] {
   ];
   const neededBy = (node: Node): unknown[] => [...reachable([node], next)].map(({ identity }) => identity);
 
-  const links = [...(state.extras?.lazyLinks ?? [])].flatMap(([holder, keys]) =>
+  const links = [...state.extras.lazyLinks].flatMap(([holder, keys]) =>
     [...keys].map((key) => [holder, plan.link(key)] as const),
   );
   for (const [holder, target] of links) {

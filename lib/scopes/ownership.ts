@@ -82,7 +82,10 @@ export function adopt(
     if (claim === 'cleaned' || (cleanup !== true && (claim === 'known' || isFixedArgument(node, instance))))
       cleanup = false;
   }
-  return possess(state, slot, instance, builtFor, cleanup);
+  const possession = possess(state, slot, instance, builtFor, cleanup);
+  // With a shortcut there is no further step that could fail.
+  if (commit !== undefined && possession !== undefined) possession.uncommitted = node.shortcut !== undefined;
+  return possession;
 }
 
 export function possess(
