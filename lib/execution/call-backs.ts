@@ -6,7 +6,7 @@ import { type Node, Trait } from '../planning/node.js';
 import { findPath } from '../planning/search.js';
 import type { Slot } from '../planning/slot.js';
 import { activity, currentRequester, isInsideResolve } from '../scopes/activity.js';
-import { type Cell, Vacant } from '../scopes/cell.js';
+import { BUILDING, type Cell, Vacant } from '../scopes/cell.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import type { Construction } from './construction.js';
 import { cellOf, resolveNode } from './interpret.js';
@@ -45,11 +45,15 @@ export function resolveCallBack(node: Node, state: ScopeState, builtFor: Cell | 
 }
 
 /** Records a dependency that no plan shows. */
-function noteAsked({ key }: Node, { container }: ScopeState, asker: Slot | undefined): void {
+function noteAsked({ key }: Node, state: ScopeState, requester: Slot | undefined): void {
   if (isFleeting(key)) return;
-  if (asker !== undefined) (asker.asked ??= new Set()).add(key);
-  // The requester may be further up than whoever really asked.
-  if (isInsideResolve()) container.askedByUnknown.add(key);
+  if (requester !== undefined) (requester.asked ??= new Set()).add(key);
+  if (!isInsideResolve()) return;
+  // Whoever really asked may be a plain class further down, of which only a scoped one leaves a trace.
+  state.container.askedByUnknown.add(key);
+  let cell = state.cells;
+  while (cell !== undefined && cell.value !== BUILDING) cell = cell.next;
+  if (cell !== undefined) (cell.slot.asked ??= new Set()).add(key);
 }
 
 /** Looks before building, since two factories in a cycle could otherwise start each other afresh for ever. */

@@ -158,7 +158,7 @@ class Call {
     const isServed =
       state.phase === Phase.open ||
       servesItsInstances(state) ||
-      (node.settled && state.closing !== undefined);
+      (node.settled && state.outcome !== undefined);
     if (!isServed) this.#abort(closedError(state, 'resolve', key));
     if (activity.count === 0) {
       if (node.settled) return node.value;

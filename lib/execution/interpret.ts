@@ -22,10 +22,14 @@ import { tuning } from './tuning.js';
 /** Resolves a checked node by the fastest way that it has. Gives the instance or a `Pending`, or throws a `Failure`. */
 export function resolveNode(node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
   if (node.settled) return node.value;
-  if (node.resolver === undefined) {
-    if (++node.runs < tuning.hotAfter) return interpret(node, state, builtFor);
-    node.resolver = generate(node, state) ?? interpreterFor(node);
-  }
+  return (node.resolver ?? warmUp)(node, state, builtFor);
+}
+
+function warmUp(node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
+  // A diamond must not make its tip hot before the rest, or it would be taken for shared.
+  const isCached = node.kind === 'scoped' && state.findCell(node.slot!) !== undefined;
+  if (isCached || ++node.runs < tuning.hotAfter) return interpret(node, state, builtFor);
+  node.resolver = generate(node, state) ?? interpreterFor(node);
   return node.resolver(node, state, builtFor);
 }
 

@@ -41,7 +41,7 @@ export function closeWith(state: ScopeState, options: CloseOptions): Promise<voi
     );
   }
   // A second close may be less patient than the first.
-  if (state.phase === Phase.draining && timeout !== undefined) setDeadline(state.closing!, timeout);
+  if (state.phase === Phase.draining && timeout !== undefined) setDeadline(state, timeout);
   return closeScope(state, error === undefined ? undefined : { error }, timeout);
 }
 
@@ -50,83 +50,77 @@ export function closeScope(
   failed?: WorkError,
   timeout: number = DEFAULT_TIMEOUT,
 ): Promise<void> {
-  if (state.phase === Phase.open) return new Closing(state, failed, true).start(timeout);
-  return state.closing?.join(failed) ?? CLOSED;
+  if (state.phase === Phase.open) {
+    if (failed !== undefined) closingOf(state).failed = failed;
+    return begin(state, timeout);
+  }
+  if (state.closing !== undefined) {
+    state.closing.failed ??= failed;
+    state.closing.reportsToParent = false;
+  }
+  return state.outcome ?? CLOSED;
 }
 
-/** One scope on its way from open to closed. */
+/** What has come up while a scope closes. Most scopes close without needing one. */
 export class Closing {
-  readonly state: ScopeState;
   failed: WorkError | undefined;
-  /** Someone called `close` on this very scope, and gets its failures. Otherwise the parent's caller does. */
-  claimed: boolean;
   failures: unknown[] | undefined;
-  outcome: Promise<void>;
-  timedOut: boolean;
+  /** Only its parent is closing it, so the parent's caller gets its failures. */
+  reportsToParent = false;
+  timedOut = false;
   onIdle: (() => void) | undefined;
+}
 
-  constructor(state: ScopeState, failed: WorkError | undefined, claimed: boolean) {
-    this.state = state;
-    this.failed = failed;
-    this.claimed = claimed;
-    this.failures = undefined;
-    this.outcome = CLOSED;
-    this.timedOut = false;
-    this.onIdle = undefined;
-    state.closing = this;
-  }
+function closingOf(state: ScopeState): Closing {
+  return (state.closing ??= new Closing());
+}
 
-  start(timeout: number): Promise<void> {
-    const { state } = this;
-    const isBusy = state.work !== undefined || state.firstChild !== undefined || isInsideResolve();
-    return (this.outcome = isBusy ? drain(this, timeout) : this.cleanUp());
-  }
+function noteFailure(state: ScopeState, failure: unknown): void {
+  (closingOf(state).failures ??= []).push(failure);
+}
 
-  join(failed: WorkError | undefined): Promise<void> {
-    this.failed ??= failed;
-    this.claimed = true;
-    return this.outcome;
-  }
+function begin(state: ScopeState, timeout: number): Promise<void> {
+  const isBusy = state.work !== undefined || state.firstChild !== undefined || isInsideResolve();
+  state.outcome = CLOSED;
+  const outcome = isBusy ? drain(state, timeout) : startCleanups(state);
+  // A scope with nothing to wait for has been released already.
+  if (state.outcome !== undefined) state.outcome = outcome;
+  return outcome;
+}
 
-  wake(): void {
-    this.onIdle?.();
-  }
+function startCleanups(state: ScopeState): Promise<void> {
+  state.phase = Phase.closed;
+  if (state.parent === undefined || state.extras !== undefined) prepareCleanups(state);
+  return (isCurrent(state) ? runCleanups(state) : makeCurrent(state, runCleanups, state)) ?? CLOSED;
+}
 
-  fail(failure: unknown): void {
-    (this.failures ??= []).push(failure);
-  }
-
-  cleanUp(): Promise<void> {
-    const { state } = this;
-    state.phase = Phase.closed;
-    if (state.parent === undefined || state.extras !== undefined) prepareCleanups(state);
-    return (isCurrent(state) ? this.continue() : makeCurrent(state, () => this.continue())) ?? CLOSED;
-  }
-
-  /** Runs cleanups until one has to be waited for. Written without `await`, so that sync ones cost no promise. */
-  continue(): Promise<void> | undefined {
-    const { state } = this;
-    for (let possession = state.possessions; possession !== undefined; possession = state.possessions) {
-      state.possessions = possession.next;
-      try {
-        const running = cleanUp(state, possession, this.failed);
-        if (running === undefined) continue;
-        return running.then(
-          () => this.continue(),
-          (failure: unknown) => {
-            this.fail(failure);
-            return this.continue();
-          },
-        );
-      } catch (failure) {
-        this.fail(failure);
-      }
+/** Runs cleanups until one has to be waited for. Written without `await`, so that sync ones cost no promise. */
+function runCleanups(state: ScopeState): Promise<void> | undefined {
+  for (let possession = state.possessions; possession !== undefined; possession = state.possessions) {
+    state.possessions = possession.next;
+    try {
+      const running = cleanUp(state, possession, state.closing?.failed);
+      if (running === undefined) continue;
+      return running.then(
+        () => (state.possessions === undefined ? finish(state) : runCleanups(state)),
+        (failure: unknown) => {
+          noteFailure(state, failure);
+          return runCleanups(state);
+        },
+      );
+    } catch (failure) {
+      noteFailure(state, failure);
     }
-    state.release();
-    state.container.observers?.scopeClosed(state, this.failed);
-    if (state.parent === undefined) state.container.release();
-    return this.failures && Promise.reject(closeFailed(this.failures, this.failed));
   }
+  return finish(state);
+}
+
+function finish(state: ScopeState): Promise<void> | undefined {
+  const { closing, container } = state;
+  state.release();
+  container.observers?.scopeClosed(state, closing?.failed);
+  if (state.parent === undefined) container.release();
+  return closing?.failures && Promise.reject(closeFailed(closing.failures, closing.failed));
 }
 
 function prepareCleanups(state: ScopeState): void {
@@ -137,59 +131,56 @@ function prepareCleanups(state: ScopeState): void {
 }
 
 /** Waits for running work and closes the children, then cleans up. */
-async function drain(closing: Closing, timeout: number): Promise<void> {
-  const { state } = closing;
+async function drain(state: ScopeState, timeout: number): Promise<void> {
+  const closing = closingOf(state);
   state.phase = Phase.draining;
   // A constructor may be closing its own scope, which has yet to take the instance on.
   if (isInsideResolve()) await CLOSED;
 
   const isWaiting = (): boolean => state.work !== undefined && !closing.timedOut;
-  if (isWaiting() || state.firstChild !== undefined) setDeadline(closing, timeout);
+  if (isWaiting() || state.firstChild !== undefined) setDeadline(state, timeout);
   while (isWaiting() || state.firstChild !== undefined) {
     if (isWaiting()) await new Promise<void>((resolve) => (closing.onIdle = resolve));
-    else await Promise.all(state.children().map((child) => closeChild(closing, child)));
+    else await Promise.all(state.children().map((child) => closeChild(state, child)));
   }
   for (const timer of state.extras?.deadlines ?? []) clearTimeout(timer);
-  return closing.cleanUp();
+  return startCleanups(state);
 }
 
-async function closeChild(parent: Closing, child: ScopeState): Promise<void> {
-  if (child.phase === Phase.open) {
-    const closing = new Closing(child, parent.failed, false);
-    closing.timedOut = parent.timedOut;
-    return reportTo(parent, closing, closing.start(Infinity));
+async function closeChild(parent: ScopeState, child: ScopeState): Promise<void> {
+  const isOpen = child.phase === Phase.open;
+  const { failed, timedOut } = closingOf(parent);
+  const closing = isOpen
+    ? Object.assign(closingOf(child), { failed, timedOut, reportsToParent: true })
+    : undefined;
+  try {
+    await (isOpen ? begin(child, Infinity) : child.outcome);
+  } catch {
+    if (closing?.reportsToParent) for (const failure of closing.failures ?? []) noteFailure(parent, failure);
   }
-  // An earlier sibling's cleanup may have closed it.
-  if (child.closing !== undefined) return reportTo(parent, child.closing, child.closing.outcome);
 }
 
-function reportTo(parent: Closing, child: Closing, outcome: Promise<void>): Promise<void> {
-  return outcome.catch(() => {
-    if (!child.claimed) for (const failure of child.failures ?? []) parent.fail(failure);
-  });
-}
-
-function setDeadline(closing: Closing, timeout: number): void {
+function setDeadline(state: ScopeState, timeout: number): void {
   if (timeout <= LONGEST_TIMER)
-    (closing.state.more().deadlines ??= []).push(setTimeout(timeOut, timeout, closing, timeout));
+    (state.more().deadlines ??= []).push(setTimeout(timeOut, timeout, state, timeout));
 }
 
 /** Stops waiting, in this scope and all below it. */
-function timeOut(closing: Closing, timeout: number): void {
-  if (closing.timedOut) return;
-  const scopes = [...reachable([closing.state], (state) => state.children())];
+function timeOut(top: ScopeState, timeout: number): void {
+  if (closingOf(top).timedOut) return;
+  const scopes = [...reachable([top], (state) => state.children())];
   const running = scopes.flatMap((state) => state.runningWork().map((work) => work.label));
   // With none running, only cleanups are slow, and those are never given up on.
   const error = running.length > 0 ? errorOf(closeTimedOut(timeout, running)) : undefined;
-  for (const { closing: each } of scopes) {
-    if (each === undefined) continue;
-    each.timedOut = true;
-    if (error !== undefined) each.failed ??= { error };
-    each.wake();
+  for (const { closing } of scopes) {
+    if (closing === undefined) continue;
+    closing.timedOut = true;
+    if (error !== undefined) closing.failed ??= { error };
+    closing.onIdle?.();
   }
   if (error === undefined) return;
   for (const state of reachable(scopes, ({ parent }) => (parent ? [parent] : [])))
     state.more().formerlyOwned ??= new WeakSet();
-  closing.fail(error);
-  abortScope(closing.state, error);
+  noteFailure(top, error);
+  abortScope(top, error);
 }

@@ -57,6 +57,8 @@ export class ScopeState {
   firstChild: ScopeState | undefined;
   previousSibling: ScopeState | undefined;
   nextSibling: ScopeState | undefined;
+  /** What `close` has returned, until that is settled. */
+  outcome: Promise<void> | undefined;
   closing: Closing | undefined;
   extras: Extras | undefined;
 
@@ -73,6 +75,7 @@ export class ScopeState {
     this.firstChild = undefined;
     this.previousSibling = undefined;
     this.nextSibling = parent?.firstChild;
+    this.outcome = undefined;
     this.closing = undefined;
     this.extras = undefined;
     if (parent === undefined) return;
@@ -114,7 +117,7 @@ export class ScopeState {
     if (previousWork !== undefined) previousWork.nextWork = nextWork;
     else this.work = nextWork;
     work.previousWork = work.nextWork = undefined;
-    if (this.work === undefined) this.closing?.wake();
+    if (this.work === undefined) this.closing?.onIdle?.();
   }
 
   runningWork(): Work[] {
@@ -136,7 +139,7 @@ export class ScopeState {
     if (nextSibling !== undefined) nextSibling.previousSibling = previousSibling;
     if (previousSibling !== undefined) previousSibling.nextSibling = nextSibling;
     else if (parent !== undefined) parent.firstChild = nextSibling;
-    this.previousSibling = this.nextSibling = this.cells = this.closing = undefined;
+    this.previousSibling = this.nextSibling = this.cells = this.outcome = this.closing = undefined;
     this.mask = 0;
     const { extras } = this;
     if (extras === undefined) return;

@@ -126,3 +126,20 @@ test('child scopes go before their parent, singletons after them, and registered
   await di.close();
   expect(log).toEqual(['action', 'request', 'singleton', 'value']);
 });
+
+test('a class that took a holder through a closure goes before it, even if the holder takes it lazily', async () => {
+  const log: string[] = [];
+  const di = new DependencyConfigurator();
+  const scope = di.scope();
+  class Mailer {
+    constructor(readonly orders: Lazy<unknown>) {}
+  }
+  class Orders {
+    mailer = scope.resolveSync(Mailer);
+  }
+  di.addScoped(Mailer, { inject: [lazy(Orders)], dispose: () => log.push('mailer') });
+  di.addScoped(Orders, { dispose: () => log.push('orders') });
+  scope.resolveSync(Orders).mailer.orders.getSync();
+  await scope.close();
+  expect(log).toEqual(['orders', 'mailer']);
+});
