@@ -1,4 +1,4 @@
-// The executor for hot nodes: one function that does what `interpret` would, unrolled. Each class then has a
+// The executor for hot nodes: one function that does what the interpreter would, unrolled. Each class then has a
 // call site of its own, which the engine can inline. The source holds only indices into a table of values.
 import { type Node, type Resolver, Trait } from '../planning/node.js';
 import type { Callable } from '../reflection/callable.js';
@@ -26,12 +26,15 @@ interface Operand {
   readonly mayWait: boolean;
 }
 
+/** The top of a longer chain stays with the interpreter, which takes less of the stack for each link. */
+const MAX_HEIGHT = 200;
+
 let isForbidden = false;
 let serial = 0;
 
 /** `undefined` where there is nothing to gain, or code may not be generated. */
 export function generate(node: Node, state: ScopeState): Resolver | undefined {
-  if (isForbidden || !state.container.compile || !isBuilt(node)) return undefined;
+  if (isForbidden || !state.container.compile || !isBuilt(node) || node.height > MAX_HEIGHT) return undefined;
   const writer = new Writer();
   const source = writer.function(node);
   let resolver: Resolver;
@@ -43,9 +46,7 @@ export function generate(node: Node, state: ScopeState): Resolver | undefined {
     isForbidden = true;
     return undefined;
   }
-  if (node.level === undefined) return resolver;
-  const atOwner = (levelled: Node, owner: ScopeState): unknown => resolver(levelled, owner, undefined);
-  return (levelled, from) => atLevel(levelled, from, atOwner);
+  return node.level === undefined ? resolver : atLevel(resolver);
 }
 
 function isBuilt({ kind }: Node): boolean {

@@ -1,4 +1,5 @@
-// The executor that needs no generated code. It also serves every node until that node is hot.
+// The executor that needs no generated code. It also serves every node until that node is hot. It recurses, so each
+// call between `resolveNode` and the next one is on the stack 1,000 times in the longest chain.
 import { Failure } from '../errors/failure.js';
 import { cycle } from '../errors/plan-problems.js';
 import { noScopeOfLevel } from '../errors/run-problems.js';
@@ -22,52 +23,47 @@ import { tuning } from './tuning.js';
 /** Resolves a checked node by the fastest way that it has. Gives the instance or a `Pending`, or throws a `Failure`. */
 export function resolveNode(node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
   if (node.settled) return node.value;
-  return (node.resolver ?? warmUp)(node, state, builtFor);
+  return (node.resolver ?? warmUp(node, state))(node, state, builtFor);
 }
 
-function warmUp(node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
+/** Counts a run of a cold node, and gives the resolver for it. */
+function warmUp(node: Node, state: ScopeState): Resolver {
   // A diamond must not make its tip hot before the rest, or it would be taken for shared.
   const isCached = node.kind === 'scoped' && state.findCell(node.slot!) !== undefined;
-  if (isCached || ++node.runs < tuning.hotAfter) return interpret(node, state, builtFor);
-  node.resolver = generate(node, state) ?? interpreterFor(node);
-  return node.resolver(node, state, builtFor);
+  if (isCached || ++node.runs < tuning.hotAfter) return interpreterFor(node);
+  return (node.resolver = generate(node, state) ?? interpreterFor(node));
 }
 
-/** Spares a hot node the dispatch on its kind. */
-function interpreterFor({ kind, level }: Node): Resolver {
-  if (kind === 'scoped' && level === undefined) return scoped;
-  return kind === 'transient' ? transient : kind === 'scope-value' ? scopeValue : interpret;
-}
-
-function interpret(node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
+function interpreterFor(node: Node): Resolver {
   switch (node.kind) {
-    case 'scoped':
-      return node.level !== undefined ? atLevel(node, state, scoped) : scoped(node, state);
     case 'singleton':
-      return singleton(node, state.container.root);
+      return singleton;
+    case 'scoped':
+      return node.level === undefined ? scoped : scopedAtLevel;
     case 'scope-value':
-      return scopeValue(node, state);
+      return scopeValue;
     case 'scope':
-      return state.scope;
+      return (_, state) => state.scope;
     case 'lazy':
-      return new LazyHandle(node, state, builtFor);
+      return (lazy, state, builtFor) => new LazyHandle(lazy, state, builtFor);
     case 'choice':
-      return choiceFor(node, state, builtFor);
+      return choiceFor;
     default:
-      return transient(node, state, builtFor);
+      return transient;
   }
 }
 
 function transient(node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
-  return build(node, state, builtFor, undefined);
+  return builderFor(node)(node, state, builtFor, undefined);
 }
 
 function scoped(node: Node, state: ScopeState): unknown {
   const cell = state.findCell(node.slot!);
-  return cell === undefined
-    ? build(node, state, undefined, state.addCell(node.slot!, BUILDING))
-    : fromCell(node, state, cell);
+  if (cell !== undefined && !reclaim(node, cell)) return cell.value;
+  return builderFor(node)(node, state, undefined, cell ?? state.addCell(node.slot!, BUILDING));
 }
+
+const scopedAtLevel = atLevel(scoped);
 
 /** The nearest scope of a node's level, if there is one. */
 function ownerOf(node: Node, start: ScopeState): ScopeState | undefined {
@@ -76,15 +72,16 @@ function ownerOf(node: Node, start: ScopeState): ScopeState | undefined {
   return state;
 }
 
-export function atLevel(
-  node: Node,
-  state: ScopeState,
-  resolve: (node: Node, owner: ScopeState) => unknown,
-): unknown {
-  const owner = ownerOf(node, state);
-  if (owner === undefined) throw new Failure(noScopeOfLevel(node.name, node.level!), node);
-  // What outlives a scope must not find that scope as the current one.
-  return makeCurrent(owner, resolve, node, owner);
+/** Makes a resolver run in the scope of its node's level. */
+export function atLevel(resolve: Resolver): Resolver {
+  return (node, state) => {
+    const owner = ownerOf(node, state);
+    if (owner === undefined) throw new Failure(noScopeOfLevel(node.name, node.level!), node);
+    // What outlives a scope must not find that scope as the current one.
+    return isCurrent(owner)
+      ? resolve(node, owner, undefined)
+      : makeCurrent(owner, resolve, node, owner, undefined);
+  };
 }
 
 /** Where a node's instance would be cached, if it has been asked for. */
@@ -93,7 +90,7 @@ export function cellOf(node: Node, state: ScopeState): Cell | undefined {
   return (node.level === undefined ? state : ownerOf(node, state))?.findCell(node.slot!);
 }
 
-function singleton(node: Node, root: ScopeState): unknown {
+function singleton(node: Node, { container: { root } }: ScopeState): unknown {
   const slot = node.slot!;
   let { cell } = slot;
   let value: unknown;
@@ -103,6 +100,7 @@ function singleton(node: Node, root: ScopeState): unknown {
     // Each attempt has its own cell, by which what was built for it is known. The literal is not shared with
     // scopes, because V8 would see these survive and then put every request's cells in its old space.
     cell = slot.cell = { slot, value: BUILDING, next: undefined };
+    const build = builderFor(node);
     value = isCurrent(root)
       ? build(node, root, cell, cell)
       : makeCurrent(root, build, node, root, cell, cell);
@@ -115,62 +113,79 @@ function singleton(node: Node, root: ScopeState): unknown {
 }
 
 export function fromCell(node: Node, state: ScopeState, cell: Cell): unknown {
-  const { value } = cell;
-  if (!(value instanceof Unready) || value instanceof Pending) return value;
-  if (value === BUILDING) throw new Failure(cycle(), node);
-  cell.value = BUILDING;
-  return build(node, state, undefined, cell);
+  return reclaim(node, cell) ? builderFor(node)(node, state, undefined, cell) : cell.value;
 }
 
-function build(node: Node, state: ScopeState, builtFor: Cell | undefined, cell: Cell | undefined): unknown {
+/** Takes a cell for a new attempt, if the last one failed. */
+function reclaim(node: Node, cell: Cell): boolean {
+  const { value } = cell;
+  if (!(value instanceof Unready) || value instanceof Pending) return false;
+  if (value === BUILDING) throw new Failure(cycle(), node);
+  cell.value = BUILDING;
+  return true;
+}
+
+/** Builds a node, and fills its cell if it has one. */
+type Builder = (node: Node, state: ScopeState, builtFor: Cell | undefined, cell: Cell | undefined) => unknown;
+
+function builderFor({ shortcut, traits, arity }: Node): Builder {
+  return shortcut === 'class' && (traits & Trait.mayWait) === 0 && arity <= 4 ? buildPlain : buildFromList;
+}
+
+/** Most classes have few dependencies and none that waits, and so need no array of arguments. */
+const buildPlain: Builder = (node, state, builtFor, cell) => {
+  const { arity } = node;
+  const Class = node.type!;
+  const needs = node.dependencies!;
   try {
-    const isPlain = node.shortcut === 'class' && (node.traits & Trait.mayWait) === 0 && node.arity <= 4;
-    const value = isPlain ? buildPlain(node, state, builtFor) : buildFromList(node, state, builtFor, cell);
+    const a = arity > 0 && resolveNode(needs[0]!, state, builtFor);
+    const b = arity > 1 && resolveNode(needs[1]!, state, builtFor);
+    const c = arity > 2 && resolveNode(needs[2]!, state, builtFor);
+    const d = arity > 3 && resolveNode(needs[3]!, state, builtFor);
+    let instance: object;
+    if (arity < 2) instance = arity === 0 ? new Class() : new Class(a);
+    else if (arity === 2) instance = new Class(a, b);
+    else instance = arity === 3 ? new Class(a, b, c) : new Class(a, b, c, d);
+    adopt(state, node, instance, builtFor);
+    if (cell !== undefined) cell.value = instance;
+    return instance;
+  } catch (thrown) {
+    throw abandon(node, state, cell, thrown);
+  }
+};
+
+const buildFromList: Builder = (node, state, builtFor, cell) => {
+  const dependencies = node.dependencies!;
+  const args = new Array<unknown>(dependencies.length);
+  try {
+    for (let index = 0; index < args.length; index++)
+      args[index] = resolveNode(dependencies[index]!, state, builtFor);
+    const value = make(node, state, builtFor, cell, args);
     if (cell !== undefined) cell.value = value;
     return value;
   } catch (thrown) {
     throw abandon(node, state, cell, thrown);
   }
-}
+};
 
-/** Most classes have few dependencies and none that waits, and so need no array of arguments. */
-function buildPlain(node: Node, state: ScopeState, builtFor: Cell | undefined): object {
-  const { arity } = node;
-  const Class = node.type!;
-  const needs = node.dependencies!;
-  const a = arity > 0 && resolveNode(needs[0]!, state, builtFor);
-  const b = arity > 1 && resolveNode(needs[1]!, state, builtFor);
-  const c = arity > 2 && resolveNode(needs[2]!, state, builtFor);
-  const d = arity > 3 && resolveNode(needs[3]!, state, builtFor);
-  let instance: object;
-  if (arity < 2) instance = arity === 0 ? new Class() : new Class(a);
-  else if (arity === 2) instance = new Class(a, b);
-  else instance = arity === 3 ? new Class(a, b, c) : new Class(a, b, c, d);
-  adopt(state, node, instance, builtFor);
-  return instance;
-}
-
-function buildFromList(
+function make(
   node: Node,
   state: ScopeState,
   builtFor: Cell | undefined,
   cell: Cell | undefined,
+  args: unknown[],
 ): unknown {
-  const dependencies = node.dependencies!;
-  const args = new Array<unknown>(dependencies.length);
-  let { shortcut } = node;
-  for (let index = 0; index < args.length; index++) {
-    const dependency = dependencies[index]!;
-    const argument = (args[index] = resolveNode(dependency, state, builtFor));
-    if ((dependency.traits & Trait.mayWait) !== 0 && argument instanceof Pending) shortcut = undefined;
-  }
-
-  if (shortcut === undefined) return construct(node, state, builtFor, cell, args);
-  if (shortcut === 'factory') {
+  if (node.shortcut === undefined || ((node.traits & Trait.mayWait) !== 0 && args.some(isPending)))
+    return construct(node, state, builtFor, cell, args);
+  if (node.shortcut === 'factory') {
     activity.awaited = undefined;
     return receive(node, state, builtFor, cell, (node.steps[0]!.call as Callable).fn.apply(undefined, args));
   }
   const instance = instantiate(node, args);
   adopt(state, node, instance, builtFor);
   return instance;
+}
+
+function isPending(value: unknown): boolean {
+  return value instanceof Pending;
 }

@@ -49,6 +49,23 @@ describe.each(['addSingleton', 'addScoped', 'addTransient'] as const)('with %s',
   });
 });
 
+/** Arguments lie on the stack, eight bytes each, and Node's is about 1 MB. */
+const withQuarterOfStackUsed = <T>(run: () => T): T =>
+  Reflect.apply(run, undefined, Array.from({ length: 32_000 }));
+
+test.each<[Add, object]>([
+  ['addSingleton', {}],
+  ['addScoped', {}],
+  ['addScoped', { level: 'request' }],
+  ['addTransient', {}],
+])('a chain of 1,000 from %s(%j) leaves room on the stack for its caller', async (add, options) => {
+  const useFactory = vi.fn(async () => new Link()).mockRejectedValueOnce(new Error('no'));
+  const scope = chain(1000, add, { ...links.classes, ...options }, { useFactory, ...options }).scope();
+  const resolve = () => withQuarterOfStackUsed(() => scope.resolve('link 1000'));
+  expect((await errorOf(resolve())).cause).toMatchObject({ message: 'no' });
+  expect(lengthOf(await resolve())).toBe(1000);
+});
+
 test.each([1002, 20_000])('a chain of %i is past the limit, not a stack overflow', async (length) => {
   const di = chain(length, 'addTransient', links.classes);
   expect((await errorOf(di.resolve(`link ${length}`))).code).toBe('LIMIT_EXCEEDED');
