@@ -33,12 +33,16 @@ function promiseOfPending(key: Key, pending: Pending): Promise<unknown> {
   });
 }
 
-/** What a promise callback has to return, or throw, to settle its promise as `pending` does. */
-export function outcomeOf(key: Key, pending: Pending): unknown {
-  if (!pending.done) return promiseOfPending(key, pending);
-  if (pending.failure !== undefined) throw pending.failure.toError();
-  if (isThenable(pending.value)) throw thenableError(key);
-  return pending.value;
+/** What a promise callback has to return, or throw, to settle its promise with an instance or as a `Pending` does. */
+export function outcomeOf(key: Key, result: unknown): unknown {
+  let value = result;
+  if (result instanceof Pending) {
+    if (!result.done) return promiseOfPending(key, result);
+    if (result.failure !== undefined) throw result.failure.toError();
+    ({ value } = result);
+  }
+  if (isThenable(value)) throw thenableError(key);
+  return value;
 }
 
 function isThenable(value: unknown): boolean {

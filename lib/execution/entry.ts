@@ -12,40 +12,49 @@ import { callInjected } from './call.js';
 import { callSiteOf } from './call-site.js';
 import { promiseOf, requestSync } from './deliver.js';
 import { mimic } from './methods.js';
-import { isRoutine, plannedNode, request, resolveRoutinely } from './request.js';
+import { promiseWithHeadStart } from './head-start.js';
+import { resolveNode } from './interpret.js';
+import { isAdmitted, plannedNode, request, resolveRoutinely } from './request.js';
 
+// Each entry is kept short, so that the engine inlines it, and leaves all but a known key to a longer function.
 export function resolveSync(state: ScopeState, key: Key): unknown {
-  const node = entryNode(state, key);
-  if (node === undefined) return bindToScope(state, key as Function);
-  if (node.settled && activity.count === 0) return node.value;
-  const isSurelySync = (node.traits & Trait.mayWait) === 0 && isRoutine(node, state);
-  return isSurelySync ? resolveRoutinely(node, state) : requestSync(key, node, state, undefined);
+  const node = state.container.nodes.get(key);
+  if (node !== undefined && state.phase === Phase.open && activity.count === 0) {
+    if (node.settled) return node.value;
+    if ((node.traits & Trait.mayWait) === 0 && isAdmitted(node, state))
+      return resolveRoutinely(node, state, resolveNode, undefined);
+  }
+  return enterSync(state, key, node);
+}
+
+function enterSync(state: ScopeState, key: Key, known: Node | undefined): unknown {
+  const node = entryNode(state, key, known);
+  return node === undefined ? bindToScope(state, key as Function) : requestSync(key, node, state, undefined);
 }
 
 export function resolveAsync(state: ScopeState, key: Key): Promise<unknown> {
+  const node = state.container.nodes.get(key);
   try {
-    const node = entryNode(state, key);
-    if (node === undefined)
-      return Promise.resolve(mimic(bindToScope(state, key as Function), key as Function));
-    return promiseOf(
-      key,
-      node.settled && activity.count === 0 ? node.value : request(key, node, state, undefined),
-    );
+    if (node !== undefined && state.phase === Phase.open && activity.count === 0) {
+      if (node.settled) return promiseOf(key, node.value);
+      if (isAdmitted(node, state)) return resolveRoutinely(node, state, promiseWithHeadStart, key);
+    }
+    return enterAsync(state, key, node);
   } catch (error) {
     return Promise.reject(error);
   }
 }
 
-/** `undefined` for a function that is not a key. */
-function entryNode(state: ScopeState, key: Key): Node | undefined {
-  const node = state.container.nodes.get(key);
-  return node !== undefined && node.progress === 'checked' && state.phase === Phase.open
-    ? node
-    : findEntryNode(state, key);
+function enterAsync(state: ScopeState, key: Key, known: Node | undefined): Promise<unknown> {
+  const node = entryNode(state, key, known);
+  if (node !== undefined) return promiseOf(key, request(key, node, state, undefined));
+  return Promise.resolve(mimic(bindToScope(state, key as Function), key as Function));
 }
 
-function findEntryNode(state: ScopeState, key: Key): Node | undefined {
+/** `undefined` for a function that is not a key. */
+function entryNode(state: ScopeState, key: Key, known: Node | undefined): Node | undefined {
   if (!acceptsWork(state)) throw closedError(state, 'resolve', key);
+  if (known?.progress === 'checked') return known;
   return isFunctionToInject(state, key) ? undefined : plannedNode(state, key);
 }
 

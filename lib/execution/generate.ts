@@ -1,5 +1,5 @@
 // The executor for hot nodes: one function that does what the interpreter would, unrolled. Each class then has a
-// call site of its own, which the engine can inline. The source holds only indices into a table of values.
+// call site of its own, which the engine can inline.
 import { type Node, type Resolver, Trait } from '../planning/node.js';
 import type { Callable } from '../reflection/callable.js';
 import { activity } from '../scopes/activity.js';
@@ -12,6 +12,8 @@ import { receive } from './arrival.js';
 import { construct } from './construction.js';
 import { atLevel, fromCell, resolveNode } from './interpret.js';
 import { Pending } from './pending.js';
+import { mayGenerateCode, Table } from './table.js';
+import { generateTakeOn } from './take-on.js';
 import { tuning } from './tuning.js';
 
 /** The nodes under construction at one point in the code, innermost first. */
@@ -29,24 +31,12 @@ interface Operand {
 /** The top of a longer chain stays with the interpreter, which takes less of the stack for each link. */
 const MAX_HEIGHT = 200;
 
-let isForbidden = false;
-let serial = 0;
-
 /** `undefined` where there is nothing to gain, or code may not be generated. */
 export function generate(node: Node, state: ScopeState): Resolver | undefined {
-  if (isForbidden || !state.container.compile || !isBuilt(node) || node.height > MAX_HEIGHT) return undefined;
-  const writer = new Writer();
-  const source = writer.function(node);
-  let resolver: Resolver;
-  try {
-    // oxlint-disable-next-line typescript/no-implied-eval -- the source holds no text from outside this file
-    resolver = (new Function('table', source) as (table: unknown[]) => Resolver)(writer.table);
-  } catch (error) {
-    if (!(error instanceof EvalError)) throw error;
-    isForbidden = true;
+  if (!mayGenerateCode() || !state.container.compile || !isBuilt(node) || node.height > MAX_HEIGHT)
     return undefined;
-  }
-  return node.level === undefined ? resolver : atLevel(resolver);
+  const resolver = new Writer().resolverFor(node);
+  return resolver && node.level !== undefined ? atLevel(resolver) : resolver;
 }
 
 function isBuilt({ kind }: Node): boolean {
@@ -64,30 +54,27 @@ function unwind(trail: Trail | undefined, state: ScopeState, thrown: unknown): u
 }
 
 class Writer {
-  readonly table: unknown[] = [];
-  readonly #indices = new Map<unknown, number>();
+  readonly #table = new Table();
   readonly #lines: string[] = [];
   readonly #trails: (Trail | undefined)[] = [];
   /** Scoped nodes that the code may already have resolved. */
   readonly #scoped = new Map<Node, Operand>();
   #variables = 0;
 
-  function(root: Node): string {
+  resolverFor(root: Node): Resolver | undefined {
     const result = this.#build(root, undefined);
     const variables = Array.from({ length: this.#variables }, (_, index) => `v${index}`);
     const recover = `throw ${this.#use(unwind)}(${this.#use(this.#trails)}[at], state, thrown);`;
-    return [
-      // Equal sources would share what the engine learns about them.
-      `'use strict'; // ${serial++}`,
-      ...this.table.map((_, index) => `const t${index} = table[${index}];`),
-      'return function resolve(node, state, builtFor) {',
+    const lines = [
+      'function resolve(node, state, builtFor) {',
       `let at = 0, ${variables.join(', ')};`,
       'try {',
       ...this.#lines,
       `return ${result.code};`,
       `} catch (thrown) { ${recover} }`,
-      '};',
-    ].join('\n');
+      '}',
+    ];
+    return this.#table.evaluate(lines.join('\n')) as Resolver | undefined;
   }
 
   #operand(node: Node, trail: Trail): Operand {
@@ -162,6 +149,7 @@ class Writer {
     if (node.shortcut === 'class')
       return `${target} = new ${this.#use(node.type)}(${args});\n${this.#adoption(node, target)}`;
     if (node.shortcut === undefined) return undefined;
+    node.takeOn ??= generateTakeOn();
     const call = `${this.#use((node.steps[0]!.call as Callable).fn)}(${args})`;
     return `${this.#use(activity)}.awaited = undefined;\n${target} = ${this.#use(receive)}(${context}, ${call});`;
   }
@@ -199,11 +187,7 @@ class Writer {
     return `v${this.#variables++}`;
   }
 
-  /** The name under which the code sees a value. */
   #use(value: unknown): string {
-    // A map would take -0 for 0.
-    let index = value === 0 ? undefined : this.#indices.get(value);
-    if (index === undefined) this.#indices.set(value, (index = this.table.push(value) - 1));
-    return `t${index}`;
+    return this.#table.use(value);
   }
 }

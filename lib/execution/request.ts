@@ -10,7 +10,6 @@ import type { Cell } from '../scopes/cell.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { resolveCallBack } from './call-backs.js';
 import { resolveWithHeadStart } from './head-start.js';
-import { resolveNode } from './interpret.js';
 import { Loading } from './loading.js';
 
 const Admitted = { nowhere: 0, inScope: 1, atRoot: 2 } as const;
@@ -25,7 +24,8 @@ export function plannedNode(state: ScopeState, key: Key): Node {
 
 /** Gives the instance or a `Pending`, or throws a `DependencyError`. */
 export function request(key: Key, node: Node, state: ScopeState, builtFor: Cell | undefined): unknown {
-  if (builtFor === undefined && isRoutine(node, state)) return resolveRoutinely(node, state);
+  if (builtFor === undefined && activity.count === 0 && isAdmitted(node, state))
+    return resolveRoutinely(node, state, resolveWithHeadStart, undefined);
   try {
     admit(node, state, builtFor);
     // What the root builds for its caller is the caller's, and may use the caller's scope.
@@ -37,19 +37,23 @@ export function request(key: Key, node: Node, state: ScopeState, builtFor: Cell 
   }
 }
 
-/** Whether the node has been admitted here before, and the caller is no part of a construction. */
-export function isRoutine(node: Node, state: ScopeState): boolean {
-  if (activity.count !== 0) return false;
+/** Whether the node has been found fit to resolve here, and the ambient scope is the right one. */
+export function isAdmitted(node: Node, state: ScopeState): boolean {
   return state.parent === undefined
     ? node.admitted === Admitted.atRoot
     : node.admitted !== Admitted.nowhere && isCurrent(state);
 }
 
-export function resolveRoutinely(node: Node, state: ScopeState): unknown {
+/** Resolves an admitted node for a caller that is no part of a construction. */
+export function resolveRoutinely<A, R>(
+  node: Node,
+  state: ScopeState,
+  resolve: (node: Node, state: ScopeState, argument: A) => R,
+  argument: A,
+): R {
   activity.count = 1;
   try {
-    const mayWait = (node.traits & Trait.mayWait) !== 0 && state.parent !== undefined;
-    return mayWait ? resolveWithHeadStart(node, state) : resolveNode(node, state, undefined);
+    return resolve(node, state, argument);
   } catch (thrown) {
     throw asError(thrown);
   } finally {
@@ -62,7 +66,7 @@ function resolveAdmitted(key: Key, node: Node, state: ScopeState, builtFor: Cell
   if ((node.traits & Trait.unloaded) !== 0)
     return new Loading(node, state, () => request(key, plannedNode(state, key), state, builtFor));
   return activity.count === 0 && builtFor === undefined
-    ? resolveRoutinely(node, state)
+    ? resolveRoutinely(node, state, resolveWithHeadStart, undefined)
     : resolveCallBack(node, state, builtFor);
 }
 

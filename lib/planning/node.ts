@@ -55,6 +55,9 @@ export interface Step {
 /** Gives the instance, or a `Pending` for it. `builtFor` is the singleton under construction, if any. */
 export type Resolver = (node: Node, state: ScopeState, builtFor: Cell | undefined) => unknown;
 
+/** Makes a plain factory's finished result the scope's. */
+export type TakeOn = (node: Node, state: ScopeState, builtFor: Cell | undefined, instance: unknown) => void;
+
 const NONE: readonly never[] = [];
 
 /** One vertex of a plan: what a key comes to, and what is known about it. */
@@ -100,6 +103,7 @@ export class Node implements Stop {
   traced = false;
   /** Set by execution once the node is hot. */
   resolver: Resolver | undefined = undefined;
+  takeOn: TakeOn | undefined = undefined;
   headStarts: readonly (readonly Node[])[] | undefined = undefined;
   runs = 0;
 

@@ -59,16 +59,20 @@ export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
 
-/** Takes on an instance that a constructor or a factory gave, unless it needs nothing. */
+/**
+ * Takes on an instance that a constructor or a factory gave, unless it needs nothing. A caller that has looked
+ * for its disposer passes that.
+ */
 export function adopt(
   state: ScopeState,
   node: Node,
   instance: unknown,
   builtFor: Cell | undefined,
+  disposer?: DisposerName | false,
 ): Possession | undefined {
   const slot = node.slot!;
   const { dispose, commit, kind, target } = slot.provider;
-  let cleanup = typeof dispose === 'function' || disposerOf(instance);
+  let cleanup = typeof dispose === 'function' || (disposer ?? disposerOf(instance));
   if (cleanup === false && commit === undefined) return undefined;
 
   // A registered value is cleaned up last, whether or not it was ever resolved.
