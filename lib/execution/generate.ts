@@ -67,7 +67,7 @@ class Writer {
     const recover = `throw ${this.#use(unwind)}(${this.#use(this.#trails)}[at], state, thrown);`;
     const lines = [
       'function resolve(node, state, builtFor) {',
-      `let at = 0, ${variables.join(', ')};`,
+      `let at = 0, hasWaited = false, ${variables.join(', ')};`,
       'try {',
       ...this.#lines,
       `return ${result.code};`,
@@ -85,7 +85,7 @@ class Writer {
 
     const code = earlier?.code ?? this.#variable();
     const resolve = node.resolver ?? (node.kind === 'scope-value' ? scopeValue : resolveNode);
-    const assignment = `${this.#at(trail)} ${code} = ${this.#use(resolve)}(${this.#use(node)}, state, builtFor);`;
+    const assignment = `${this.#at(trail)} ${code} = ${this.#use(resolve)}(${this.#use(node)}, state, builtFor); ${this.#noteWait(node, code)}`;
     // The branch that resolved it earlier is skipped when its consumer is cached.
     this.#lines.push(earlier ? `if (${code} === undefined) { ${assignment} }` : assignment);
     const operand = { code, mayWait: (node.traits & Trait.mayWait) !== 0 };
@@ -120,6 +120,7 @@ class Writer {
       `${cell}.value = ${code};`,
       `} else if ((${code} = ${cell}.value) instanceof ${this.#use(Unready)}) {`,
       `${this.#at(outer)} ${code} = ${this.#use(fromCell)}(${this.#use(node)}, state, ${cell});`,
+      this.#noteWait(node, code),
       '}',
     );
     this.#scoped.set(node, operand);
@@ -130,7 +131,7 @@ class Writer {
     const operands = node.dependencies!.map((dependency) => this.#operand(dependency, trail));
     const args = operands.map((operand) => operand.code).join(', ');
     const context = `${this.#use(node)}, state, builtFor, ${cell}`;
-    const general = `${target} = ${this.#use(construct)}(${context}, [${args}]);`;
+    const general = `${target} = ${this.#use(construct)}(${context}, [${args}]); ${this.#noteWait(node, target)}`;
     const shortcut = this.#shortcut(node, target, args, context);
     const waits = operands
       .filter((operand) => operand.mayWait)
@@ -139,7 +140,7 @@ class Writer {
     this.#lines.push(this.#at(trail));
     if (shortcut === undefined) this.#lines.push(general);
     else if (waits.length === 0) this.#lines.push(shortcut);
-    else this.#lines.push(`if (${waits.join(' || ')}) ${general}`, `else { ${shortcut} }`);
+    else this.#lines.push(`if (hasWaited && (${waits.join(' || ')})) { ${general} }`, `else { ${shortcut} }`);
   }
 
   /** Code that builds a node from finished arguments, if it is of a plain kind. */
@@ -151,7 +152,7 @@ class Writer {
     if (node.shortcut === undefined) return undefined;
     node.takeOn ??= generateTakeOn();
     const call = `${this.#use((node.steps[0]!.call as Callable).fn)}(${args})`;
-    return `${this.#use(activity)}.awaited = undefined;\n${target} = ${this.#use(receive)}(${context}, ${call});`;
+    return `${this.#use(activity)}.awaited = undefined;\n${target} = ${this.#use(receive)}(${context}, ${call}); ${this.#noteWait(node, target)}`;
   }
 
   /** Looks for a disposer here, where the instance's shape is known, so that most instances cost nothing. */
@@ -176,6 +177,11 @@ class Writer {
     }
     const fields = `slot: ${this.#use(node.slot)}, instance: ${instance}, builtFor, cleanup: ${this.#use(known)}`;
     return `if (${conditions.join(' && ')}) state.possessions = { ${fields}, uncommitted: false, next: state.possessions };\nelse ${general}`;
+  }
+
+  /** Follows whatever may give a `Pending`. Until one has been seen, no consumer has to look at its arguments. */
+  #noteWait({ traits }: Node, value: string): string {
+    return (traits & Trait.mayWait) === 0 ? '' : `hasWaited ||= ${value} instanceof ${this.#use(Pending)};`;
   }
 
   /** A statement that records where the code is, for the path of a failure. */

@@ -100,7 +100,7 @@ export class Scope {
    * scope.provide(Tenant, tenant);
    */
   provide<K extends Key>(key: K, value: Accepted<K>): this {
-    provideValue(this.#open('provide a value'), key, value);
+    provideValue(whileOpen(this.#state, 'provide a value'), key, value);
     return this;
   }
 
@@ -111,7 +111,7 @@ export class Scope {
    * await using action = request.scope();
    */
   scope(options?: ScopeOptions): Scope {
-    return openScope(this.#open('open a scope'), options).scope;
+    return openScope(whileOpen(this.#state, 'open a scope'), options).scope;
   }
 
   /**
@@ -162,7 +162,7 @@ export class Scope {
    * importOrders(scope).finally(release);
    */
   hold(label: string | (() => string) = 'a hold'): () => void {
-    const hold = new Hold(this.#open('hold the scope'), label);
+    const hold = new Hold(whileOpen(this.#state, 'hold the scope'), label);
     return () => hold.release();
   }
 
@@ -198,10 +198,9 @@ export class Scope {
       return enter(() => fn.apply(this, args));
     };
   }
+}
 
-  #open(attempt: string): ScopeState {
-    const state = this.#state;
-    if (state.phase !== Phase.open && !acceptsWork(state)) throw closedError(state, attempt);
-    return state;
-  }
+function whileOpen(state: ScopeState, attempt: string): ScopeState {
+  if (state.phase !== Phase.open && !acceptsWork(state)) throw closedError(state, attempt);
+  return state;
 }
