@@ -24,9 +24,7 @@ export class Table {
     ].join('\n');
     try {
       // oxlint-disable-next-line typescript/no-implied-eval -- the source holds no text from outside this folder
-      return isForbidden
-        ? undefined
-        : (new Function('table', source) as (table: unknown[]) => unknown)(this.#values);
+      return (new Function('table', source) as (table: unknown[]) => unknown)(this.#values);
     } catch (error) {
       if (!(error instanceof EvalError)) throw error;
       isForbidden = true;

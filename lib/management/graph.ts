@@ -49,6 +49,8 @@ export interface GraphProblem {
   readonly nodes: readonly number[];
 }
 
+const WAYS: readonly GraphEdge['via'][] = [undefined, 'lazy', 'all'];
+
 export function graphOf(container: Container): DependencyGraph {
   const survey = new Survey(container);
   const { plan } = survey;
@@ -70,12 +72,16 @@ export function graphOf(container: Container): DependencyGraph {
     return true;
   });
 
-  const edges = new Map<string, GraphEdge>();
+  const edges = new Map<number, GraphEdge>();
   const connect = (from: number, node: Node, via: GraphEdge['via']): void => {
     for (const next of needsOf(plan, node)) {
       const to = ids.get(next.identity);
-      if (to !== undefined) edges.set(`${from} ${to} ${via}`, via ? { from, to, via } : { from, to });
-      else connect(from, next, next.kind === 'lazy' ? 'lazy' : (via ?? 'all'));
+      if (to === undefined) connect(from, next, next.kind === 'lazy' ? 'lazy' : (via ?? 'all'));
+      else
+        edges.set(
+          (from * nodes.length + to) * WAYS.length + WAYS.indexOf(via),
+          via ? { from, to, via } : { from, to },
+        );
     }
   };
   for (const node of shown) connect(ids.get(node.identity)!, node, undefined);

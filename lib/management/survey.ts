@@ -39,8 +39,9 @@ export class Survey {
     const queue = roots.filter(
       (root) => !this.reachedFrom.has(root) && this.reachedFrom.set(root, undefined),
     );
+    const onCycle = (cycle: readonly Node[]): unknown => this.cycles.push(cycle);
     for (const node of queue) {
-      check(this.plan, node, (cycle) => this.cycles.push(cycle));
+      check(this.plan, node, onCycle);
       for (const neighbour of needsOf(this.plan, node)) {
         if (this.reachedFrom.has(neighbour)) continue;
         this.reachedFrom.set(neighbour, node);

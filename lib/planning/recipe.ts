@@ -21,16 +21,16 @@ import type { Plan } from './plan.js';
 import { parseWithSchema, schemaOf } from './schema.js';
 
 const NO_KEYS: readonly Key[] = [];
+const NO_NODES: readonly Node[] = [];
 
 /** The node's dependencies, read on first use. */
 export function dependenciesOf(plan: Plan, node: Node): readonly Node[] {
   if (node.dependencies !== undefined) return node.dependencies;
   if (node.kind === 'list') return (node.dependencies = membersOf(plan, node));
 
-  const recipe = new Recipe(plan, node);
-  node.dependencies = recipe.dependencies;
+  node.dependencies = NO_NODES;
   try {
-    recipe.read();
+    new Recipe(plan, node).read();
   } catch (thrown) {
     // A `static inject` function is user code.
     node.problem = { ...providerFailed(node.name, thrown), code: 'INVALID_PROVIDER' };
@@ -85,7 +85,6 @@ function membersOf(plan: Plan, list: Node): Node[] {
 }
 
 class Recipe {
-  readonly dependencies: Node[] = [];
   readonly #plan: Plan;
   readonly #node: Node;
   readonly #provider: Provider;
@@ -94,6 +93,10 @@ class Recipe {
     this.#plan = plan;
     this.#node = node;
     this.#provider = node.slot!.provider;
+  }
+
+  get dependencies(): readonly Node[] {
+    return this.#node.dependencies!;
   }
 
   read(): void {
@@ -178,8 +181,7 @@ class Recipe {
 
   #extraArguments(): void {
     const extra = this.#node.detail as unknown[] | undefined;
-    if (extra !== undefined)
-      for (const argument of extra) this.dependencies.push(constant('value(…)', argument));
+    if (extra !== undefined) this.#append(extra.map((argument) => constant('value(…)', argument)));
   }
 
   #require(required: number, given: number): void {
@@ -196,10 +198,11 @@ class Recipe {
 
   #need(keys: readonly Key[]): void {
     const node = this.#node;
+    const needed = new Array<Node>(keys.length);
     for (let index = 0; index < keys.length; index++) {
       let key = keys[index]!;
       if (isOpen(key)) key = bindDependency(key, typeArgumentsOf(node));
-      let dependency = this.#plan.link(key, node, this.dependencies.length);
+      let dependency = this.#plan.link(key, node, this.dependencies.length + index);
       if (dependency.kind === 'lazy') {
         // The order of cleanup depends on who holds each handle.
         dependency = Object.assign(leaf('lazy', dependency.key), {
@@ -207,8 +210,14 @@ class Recipe {
           holder: node.slot,
         });
       }
-      this.dependencies.push(dependency);
+      needed[index] = dependency;
     }
+    this.#append(needed);
+  }
+
+  /** An array that is pushed to reserves 17 places, which would nearly double the size of a plan. */
+  #append(needed: readonly Node[]): void {
+    this.#node.dependencies = this.dependencies === NO_NODES ? needed : this.dependencies.concat(needed);
   }
 
   /** `prototype` is where a member given by name is expected. */

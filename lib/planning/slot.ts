@@ -49,7 +49,10 @@ export class Slots {
   }
 
   *[Symbol.iterator](): Generator<Slot> {
-    for (const slot of this.#byProvider.values()) yield* [slot, ...new Set(slot.forms?.values())];
+    for (const slot of this.#byProvider.values()) {
+      yield slot;
+      if (slot.forms !== undefined) yield* new Set(slot.forms.values());
+    }
   }
 
   /** `Cache<User>` must keep its instance when the class `User` is loaded later. */

@@ -78,23 +78,27 @@ export class Registry {
   /** The providers in effect, in order. Included ones stand where they were included. */
   providers(): Provider[] {
     const inEffect = new Set<Provider>();
-    for (const [entry, registry] of this.#walk()) {
-      if ('fn' in entry || !registry.#table.holds(entry)) continue;
+    this.#walk((entry, registry) => {
+      if ('fn' in entry || !registry.#table.holds(entry)) return;
       const override = this.#overrides.findLast((provider) => provider.key === entry.key);
       if (override || entry.multi || this.find(entry.key) === entry) inEffect.add(override ?? entry);
-    }
+    });
     for (const override of this.#overrides) inEffect.add(this.find(override.key)!);
     return [...inEffect];
   }
 
   /** Every provider that was ever added, replaced ones too. */
   history(): Provider[] {
-    return [...this.#walk()].flatMap(([entry]) => ('fn' in entry ? [] : entry));
+    const providers: Provider[] = [];
+    this.#walk((entry) => 'fn' in entry || providers.push(entry));
+    return providers;
   }
 
   hooks(): Hook[] {
-    if (this.#registries().every((registry) => registry.#hookCount === 0)) return [];
-    return [...this.#walk()].flatMap(([entry]) => ('fn' in entry ? entry : []));
+    const hooks: Hook[] = [];
+    if (this.#registries().some((registry) => registry.#hookCount > 0))
+      this.#walk((entry) => 'fn' in entry && hooks.push(entry));
+    return hooks;
   }
 
   clashes(): Key[] {
@@ -170,11 +174,11 @@ export class Registry {
     return (this.#searchOrder = [...order]);
   }
 
-  *#walk(seen = new Set<Registry>()): Generator<[Provider | Hook, Registry]> {
+  #walk(visit: (entry: Provider | Hook, owner: Registry) => unknown, seen = new Set<Registry>()): void {
     seen.add(this);
     for (const entry of this.#entries) {
-      if (!(entry instanceof Registry)) yield [entry, this];
-      else if (!seen.has(entry)) yield* entry.#walk(seen);
+      if (!(entry instanceof Registry)) visit(entry, this);
+      else if (!seen.has(entry)) entry.#walk(visit, seen);
     }
   }
 }
