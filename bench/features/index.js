@@ -27,14 +27,17 @@ const inspection = (name) => ({
   name,
   unit: 'ms',
   cells: exported('./inspection.js', {
-    '1000-providers': (module, options) => module[name](1000, options),
-    '10000-providers': (module, options) => module[name](10_000, options),
-    '50000-providers': (module, options) => module[name](50_000, options),
+    '1000-first-call': (module, options) => module[name](1000, { ...options, first: true }),
+    '10000-first-call': (module, options) => module[name](10_000, { ...options, first: true }),
+    '1000-repeated': (module, options) => module[name](1000, options),
+    '10000-repeated': (module, options) => module[name](10_000, options),
+    '50000-repeated': (module, options) => module[name](50_000, options),
   }),
-  // Linear growth, plus 30%. The second pair shows it where neither graph fits the processor's caches.
+  // Linear growth, plus 30%. In the last pair, neither graph is small enough to be collected young.
   targets: [
-    atMost(13, '10000-providers', ['1000-providers']),
-    atMost(6.5, '50000-providers', ['10000-providers']),
+    atMost(13, '10000-first-call', ['1000-first-call']),
+    atMost(13, '10000-repeated', ['1000-repeated']),
+    atMost(6.5, '50000-repeated', ['10000-repeated']),
   ],
 });
 

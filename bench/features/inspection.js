@@ -27,8 +27,8 @@ function application(count) {
 }
 
 /** Each call has a new configurator, so that none finds the work done already. */
-async function measure({ types, built, configure }, inspect, { check }) {
-  const repeats = check ? 1 : PROVIDERS_IN_ALL / types.length;
+async function measure({ types, built, configure }, inspect, { check, first }) {
+  const repeats = check || first ? 1 : PROVIDERS_IN_ALL / types.length;
   const times = [];
   for (let repeat = 0; repeat < repeats; repeat++) {
     const di = configure();
@@ -40,14 +40,17 @@ async function measure({ types, built, configure }, inspect, { check }) {
   return warm.reduce((sum, time) => sum + time) / warm.length;
 }
 
+// With `first`, only the process's first call is timed, which is the one that an application makes.
 export async function validate(count, options) {
   const app = application(count);
+  const time = await measure(app, (di) => di.validate(), options);
   await assert.rejects(app.configure(app.types[0]).validate(), { code: 'INVALID_GRAPH' });
-  return measure(app, (di) => di.validate(), options);
+  return time;
 }
 
-export function graph(count, options) {
+export async function graph(count, options) {
   const app = application(count);
+  const time = await measure(app, (di) => di.graph(), options);
   assert.equal(app.configure().graph().nodes.length, count);
-  return measure(app, (di) => di.graph(), options);
+  return time;
 }
