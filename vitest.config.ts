@@ -15,7 +15,7 @@ const hot = {
     'spec/{keys,reflection,registry,planning,execution,scopes,errors,management,observing}/**/*.spec.ts',
   ],
   // These get hot by themselves.
-  exclude: ['spec/scopes/leaks.spec.ts'],
+  exclude: ['spec/scopes/{leaks,young-garbage}.spec.ts'],
   setupFiles: ['spec/support/always-hot.ts'],
   isolate: false,
 };

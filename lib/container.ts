@@ -14,7 +14,7 @@ import { Registry } from './registry/registry.js';
 import type { Settings } from './registry/settings.js';
 import { createAsyncStorage } from './scopes/activity.js';
 import { levelAfter } from './scopes/open.js';
-import { rootPossession, type Possession } from './scopes/ownership.js';
+import { Possession } from './scopes/ownership.js';
 import { Scope } from './scopes/scope.js';
 import { NO_LEVEL, ScopeState } from './scopes/scope-state.js';
 
@@ -122,7 +122,7 @@ export class Container implements PlanSource {
     for (const provider of providers) {
       const { kind, key, target, dispose } = provider;
       if (kind !== 'value' || !dispose || this.borrowedValues.has(provider)) continue;
-      const possession = rootPossession(this.slots.of(provider, key), target, undefined, true);
+      const possession = new Possession(this.slots.of(provider, key), target, undefined, true);
       byValue.set(Object(target) === target ? target : provider, possession);
     }
     return [...byValue.values()].reverse();

@@ -3,8 +3,8 @@
 import { type Node, type Resolver, Trait } from '../planning/node.js';
 import type { Callable } from '../reflection/callable.js';
 import { activity } from '../scopes/activity.js';
-import { BUILDING, Unready } from '../scopes/cell.js';
-import { adopt, DISPOSER_NAMES } from '../scopes/ownership.js';
+import { BUILDING, Cell, Unready } from '../scopes/cell.js';
+import { adopt, DISPOSER_NAMES, Possession } from '../scopes/ownership.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { scopeValue } from '../scopes/scope-values.js';
 import { abandon } from './abandon.js';
@@ -112,7 +112,7 @@ class Writer {
     this.#lines.push(
       `let ${cell} = (state.mask & ${bit}) === 0 ? undefined : state.findCell(${slot});`,
       `if (${cell} === undefined) {`,
-      `${cell} = state.cells = { slot: ${slot}, value: ${this.#use(BUILDING)}, next: state.cells };`,
+      `${cell} = state.cells = new ${this.#use(Cell)}(${slot}, ${this.#use(BUILDING)}, state.cells);`,
       `state.mask |= ${bit};`,
     );
     this.#make(node, trail, code, cell);
@@ -175,8 +175,8 @@ class Writer {
       );
       conditions.push(`typeof ${instance}[${this.#use(known)}] === 'function'`);
     }
-    const fields = `slot: ${this.#use(node.slot)}, instance: ${instance}, builtFor, cleanup: ${this.#use(known)}`;
-    return `if (${conditions.join(' && ')}) state.possessions = { ${fields}, uncommitted: false, next: state.possessions };\nelse ${general}`;
+    const possession = `new ${this.#use(Possession)}(${this.#use(node.slot)}, ${instance}, builtFor, ${this.#use(known)}, state.possessions)`;
+    return `if (${conditions.join(' && ')}) state.possessions = ${possession};\nelse ${general}`;
   }
 
   /** Follows whatever may give a `Pending`. Until one has been seen, no consumer has to look at its arguments. */

@@ -7,7 +7,7 @@ import { type Node, Rank, type Resolver, Trait } from '../planning/node.js';
 import type { Callable } from '../reflection/callable.js';
 import { activity } from '../scopes/activity.js';
 import { isCurrent, makeCurrent } from '../scopes/ambient.js';
-import { BUILDING, type Cell, Unready, Vacant } from '../scopes/cell.js';
+import { BUILDING, Cell, Unready, Vacant } from '../scopes/cell.js';
 import { adopt } from '../scopes/ownership.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { scopeValue } from '../scopes/scope-values.js';
@@ -97,9 +97,8 @@ function singleton(node: Node, { container: { root } }: ScopeState): unknown {
   if (cell !== undefined && !(cell.value instanceof Vacant)) {
     value = fromCell(node, root, cell);
   } else {
-    // Each attempt has its own cell, by which what was built for it is known. The literal is not shared with
-    // scopes, because V8 would see these survive and then put every request's cells in its old space.
-    cell = slot.cell = { slot, value: BUILDING, next: undefined };
+    // Each attempt has its own cell, by which what was built for it is known.
+    cell = slot.cell = new Cell(slot, BUILDING, undefined);
     const build = builderFor(node);
     value = isCurrent(root)
       ? build(node, root, cell, cell)

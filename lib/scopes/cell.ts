@@ -18,13 +18,21 @@ export class Vacant extends Unready {
 }
 
 /**
- * Where one cached instance is kept. A scope's cells form a list, the newest first. Every literal, in generated code
- * too, has the fields in this order, so that they share one shape.
+ * Where one cached instance is kept. A scope's cells form a list, the newest first.
+ *
+ * A class, like `Possession`, because V8 allocates a literal in its old space once it has seen a burst of them
+ * survive. A dead cell there would keep each later request's instances until the next full collection.
  */
-export interface Cell {
+export class Cell {
   readonly slot: Slot;
   value: unknown;
   readonly next: Cell | undefined;
+
+  constructor(slot: Slot, value: unknown, next: Cell | undefined) {
+    this.slot = slot;
+    this.value = value;
+    this.next = next;
+  }
 }
 
 export function isReady(value: unknown): boolean {

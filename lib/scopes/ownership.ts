@@ -15,28 +15,29 @@ export const DISPOSER_NAMES = [Symbol.asyncDispose, Symbol.dispose, 'dispose'] a
 
 type DisposerName = (typeof DISPOSER_NAMES)[number];
 
-/**
- * An instance that a scope must commit or clean up, or must only keep others from cleaning up. Generated code
- * writes the same literal as `possess`.
- */
-export interface Possession {
+/** An instance that a scope must commit or clean up, or must only keep others from cleaning up. */
+export class Possession {
   readonly slot: Slot;
   readonly instance: unknown;
   /** The singleton that it is, or was built for. */
   readonly builtFor: Cell | undefined;
   readonly cleanup: Cleanup;
-  uncommitted: boolean;
+  uncommitted = false;
   next: Possession | undefined;
-}
 
-export function rootPossession(
-  slot: Slot,
-  instance: unknown,
-  builtFor: Cell | undefined,
-  cleanup: Cleanup,
-  next?: Possession,
-): Possession {
-  return { slot, instance, builtFor, cleanup, uncommitted: false, next };
+  constructor(
+    slot: Slot,
+    instance: unknown,
+    builtFor: Cell | undefined,
+    cleanup: Cleanup,
+    next?: Possession,
+  ) {
+    this.slot = slot;
+    this.instance = instance;
+    this.builtFor = builtFor;
+    this.cleanup = cleanup;
+    this.next = next;
+  }
 }
 
 /** The name of the disposer that an instance really has: a proxy may make up a method for any name. */
@@ -99,12 +100,9 @@ export function possess(
   builtFor: Cell | undefined,
   cleanup: Cleanup,
 ): Possession | undefined {
-  const next = state.possessions;
-  // A literal of its own, so that V8 does not take it to be as long-lived as the root's.
-  if (state.parent !== undefined)
-    return (state.possessions = { slot, instance, builtFor, cleanup, uncommitted: false, next });
   // The root keeps only what belongs to a singleton. The rest is the caller's.
-  return builtFor && (state.possessions = rootPossession(slot, instance, builtFor, cleanup, next));
+  if (state.parent === undefined && builtFor === undefined) return undefined;
+  return (state.possessions = new Possession(slot, instance, builtFor, cleanup, state.possessions));
 }
 
 export function disown(state: ScopeState, possession: Possession): void {

@@ -1,7 +1,7 @@
 import type { Container } from '../container.js';
 import type { Key } from '../keys/key.js';
 import type { Slot } from '../planning/slot.js';
-import type { Cell } from './cell.js';
+import { Cell } from './cell.js';
 import type { Closing } from './closing.js';
 import { ListIndex, LONG_LIST } from './list-index.js';
 import type { Possession } from './ownership.js';
@@ -102,7 +102,7 @@ export class ScopeState {
 
   addCell(slot: Slot, value: unknown): Cell {
     this.mask |= slot.bit;
-    return (this.cells = { slot, value, next: this.cells });
+    return (this.cells = new Cell(slot, value, this.cells));
   }
 
   addWork(work: Work): void {
