@@ -14,7 +14,7 @@ import { promiseOf, requestSync } from './deliver.js';
 import { mimic } from './methods.js';
 import { promiseWithHeadStart } from './head-start.js';
 import { resolveNode } from './interpret.js';
-import { isAdmitted, plannedNode, request, resolveRoutinely } from './request.js';
+import { admit, isAdmitted, plannedNode, request, resolveRoutinely } from './request.js';
 
 // Each entry is kept short, so that the engine inlines it, and leaves all but a known key to a longer function.
 export function resolveSync(state: ScopeState, key: Key): unknown {
@@ -47,8 +47,11 @@ export function resolveAsync(state: ScopeState, key: Key): Promise<unknown> {
 
 function enterAsync(state: ScopeState, key: Key, known: Node | undefined): Promise<unknown> {
   const node = entryNode(state, key, known);
-  if (node !== undefined) return promiseOf(key, request(key, node, state, undefined));
-  return Promise.resolve(mimic(bindToScope(state, key as Function), key as Function));
+  if (node === undefined) return Promise.resolve(mimic(bindToScope(state, key as Function), key as Function));
+  admit(node, state, undefined);
+  return activity.count === 0 && isAdmitted(node, state)
+    ? resolveRoutinely(node, state, promiseWithHeadStart, key)
+    : promiseOf(key, request(key, node, state, undefined));
 }
 
 /** `undefined` for a function that is not a key. */
