@@ -75,7 +75,7 @@ test('a closing scope serves the lazy handle of the consumer that it is waiting 
 });
 
 test('a caller inside another factory and one outside each get what they asked for', async () => {
-  let scope: Scope | undefined;
+  let scope: Scope | undefined = undefined;
   let asked: Promise<Connection> | undefined;
   const prefetch = () => (asked = scope?.resolve(Connection));
   const di = withConnection()
