@@ -1,5 +1,6 @@
 // The executor for hot nodes: one function that does what the interpreter would, unrolled. Each class then has a
 // call site of its own, which the engine can inline.
+import { MAX_HOT_HEIGHT } from '../planning/limits.js';
 import { type Node, type Resolver, Trait } from '../planning/node.js';
 import type { Callable } from '../reflection/callable.js';
 import { activity } from '../scopes/activity.js';
@@ -28,12 +29,9 @@ interface Operand {
   readonly mayWait: boolean;
 }
 
-/** The top of a longer chain stays with the interpreter, which takes less of the stack for each link. */
-const MAX_HEIGHT = 200;
-
 /** `undefined` where there is nothing to gain, or code may not be generated. */
 export function generate(node: Node, state: ScopeState): Resolver | undefined {
-  if (!mayGenerateCode() || !state.container.compile || !isBuilt(node) || node.height > MAX_HEIGHT)
+  if (!mayGenerateCode() || !state.container.compile || !isBuilt(node) || node.height > MAX_HOT_HEIGHT)
     return undefined;
   const resolver = new Writer().resolverFor(node);
   return resolver && node.level !== undefined ? atLevel(resolver) : resolver;
@@ -67,7 +65,7 @@ class Writer {
     const recover = `throw ${this.#use(unwind)}(${this.#use(this.#trails)}[at], state, thrown);`;
     const lines = [
       'function resolve(node, state, builtFor) {',
-      `let at = 0, hasWaited = false, ${variables.join(', ')};`,
+      `let at = 0, hasWaited = false, isUsual, ${variables.join(', ')};`,
       'try {',
       ...this.#lines,
       `return ${result.code};`,
@@ -165,7 +163,10 @@ class Writer {
         ? (DISPOSER_NAMES.find((name) => name in node.type!.prototype) ?? false)
         : dispose !== false;
     const has = (name: PropertyKey): string => `${this.#use(name)} in ${instance}`;
-    if (known === false) return `if (${DISPOSER_NAMES.map(has).join(' || ')}) ${general}`;
+    // A constructor may return a proxy, whose traps may throw.
+    const look = (test: string): string => `try { isUsual = ${test}; } catch { isUsual = false; }`;
+    if (known === false)
+      return `${look(`!(${DISPOSER_NAMES.map(has).join(' || ')})`)}\nif (!isUsual) ${general}`;
 
     // The class has a cleanup. Unless this instance differs, it is taken on as `adopt` would.
     const conditions = ['state.parent !== undefined', `${instance} instanceof ${this.#use(node.type)}`];
@@ -176,7 +177,7 @@ class Writer {
       conditions.push(`typeof ${instance}[${this.#use(known)}] === 'function'`);
     }
     const possession = `new ${this.#use(Possession)}(${this.#use(node.slot)}, ${instance}, builtFor, ${this.#use(known)}, state.possessions)`;
-    return `if (${conditions.join(' && ')}) state.possessions = ${possession};\nelse ${general}`;
+    return `${look(conditions.join(' && '))}\nif (isUsual) state.possessions = ${possession};\nelse ${general}`;
   }
 
   /** Follows whatever may give a `Pending`. Until one has been seen, no consumer has to look at its arguments. */

@@ -1,14 +1,14 @@
-// Where all the waiting in a hot graph is for scoped providers, those are started first and the rest is built
-// in one go afterwards. That saves a `Pending` for every consumer on the way down to them.
+// Where all the waiting in a hot graph is for scoped providers, those are started first, with whatever must not
+// come later than it otherwise would. The rest is built in one go afterwards, which saves a `Pending` for each.
 import type { Key } from '../keys/key.js';
 import { type Node, Trait } from '../planning/node.js';
-import { isReady } from '../scopes/cell.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { Arrival } from './arrival.js';
 import { promiseOf } from './deliver.js';
+import { findHeadStarts, type Path } from './head-start-paths.js';
 import { resolveNode } from './interpret.js';
 import { Pending } from './pending.js';
-import { failureAlong, type Path, Remainder } from './remainder.js';
+import { failureAlong, Remainder } from './remainder.js';
 import { tuning } from './tuning.js';
 
 /** Like `resolveNode`, for a caller that is no part of a construction. */
@@ -61,29 +61,4 @@ function isBuilding(state: ScopeState): boolean {
 
 function isCached(node: Node, state: ScopeState): boolean {
   return node.kind === 'scoped' && state.findCell(node.slot!) !== undefined;
-}
-
-/** Empty if something else may wait too, and `undefined` while a singleton is yet to be built. */
-function findHeadStarts(root: Node): Path[] | undefined {
-  const paths = new Map<Node, Path>([[root, [root]]]);
-  const found: Path[] = [];
-  for (const [node, path] of paths) {
-    if (node.kind === 'singleton') {
-      if (node.slot!.cell === undefined || !isReady(node.slot!.cell.value)) return undefined;
-    } else if (
-      node.level !== undefined ||
-      node.dependencies!.some((dependency) => dependency.kind === 'choice')
-    ) {
-      return [];
-    } else if (node !== root && node.timing !== 'sync') {
-      if (node.kind !== 'scoped') return [];
-      found.push(path);
-    } else {
-      for (const dependency of node.dependencies!) {
-        const mayWait = !dependency.settled && (dependency.traits & Trait.mayWait) !== 0;
-        if (mayWait && !paths.has(dependency)) paths.set(dependency, [...path, dependency]);
-      }
-    }
-  }
-  return found;
 }

@@ -4,11 +4,9 @@ import { scopeClosed } from '../errors/run-problems.js';
 import type { Node } from '../planning/node.js';
 import { activity } from '../scopes/activity.js';
 import { Phase, type ScopeState } from '../scopes/scope-state.js';
+import type { Path } from './head-start-paths.js';
 import { resolveNode } from './interpret.js';
 import { Pending, type Waiter } from './pending.js';
-
-/** From the node asked for to an async provider. */
-export type Path = readonly Node[];
 
 export function failureAlong(path: Path, thrown: unknown): Failure {
   return path.slice(0, -1).reduceRight<unknown>((inner, node) => Failure.at(node, inner), thrown) as Failure;

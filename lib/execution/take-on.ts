@@ -17,9 +17,11 @@ export function generateTakeOn(): TakeOn | undefined {
   const disposers = DISPOSER_NAMES.map((name) => table.use(name)).map(
     (name) => `${name} in instance && typeof instance[${name}] === 'function' ? ${name} : `,
   );
+  // The result may be a proxy, whose traps may throw.
   return table.evaluate(`function takeOn(node, state, builtFor, instance) {
-    if (typeof instance !== 'object' || instance === null) return ${table.use(takeOn)}(node, state, builtFor, instance);
-    const disposer = ${disposers.join('')}false;
+    let disposer;
+    try { if (typeof instance === 'object' && instance !== null) disposer = ${disposers.join('')}false; } catch {}
+    if (disposer === undefined) return ${table.use(takeOn)}(node, state, builtFor, instance);
     const hasNoMarkers = Object.getPrototypeOf(instance) === node.prototype && node.methods.length === 0;
     ${table.use(adopt)}(state, node, instance, builtFor, disposer);
     if (!hasNoMarkers) ${table.use(injectMethods)}(node, instance, state);
