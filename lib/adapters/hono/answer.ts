@@ -6,6 +6,8 @@ import { WebBody } from './web-body.js';
 
 export type HonoExchange = Exchange<[c: Context]>;
 
+const BODILESS = new Set([204, 205, 304]);
+
 /** The response underneath, where the server is `@hono/node-server`. */
 export function nodeResponseOf(c: Context): ServerResponse | undefined {
   const outgoing: ServerResponse | undefined = c.env?.outgoing;
@@ -22,12 +24,14 @@ export async function commitAnswer(exchange: HonoExchange): Promise<boolean> {
   if (nodeResponseOf(c)?.headersSent) return true;
   const answer = c.res;
   try {
-    if (answer.body !== null && c.req.method === 'HEAD') {
+    // The Node server lets an empty text stand as the body of these, but throws if that is read.
+    const stream = BODILESS.has(answer.status) ? null : answer.body;
+    if (stream !== null && c.req.method === 'HEAD') {
       // Hono drops this body without a word to its source.
-      answer.body.cancel().catch((error: unknown) => exchange.report(error));
+      stream.cancel().catch((error: unknown) => exchange.report(error));
       replace(c, new Response(null, answer));
-    } else if (answer.body !== null) {
-      const body = new WebBody(answer.body);
+    } else if (stream !== null) {
+      const body = new WebBody(stream);
       const whole = await body.whole();
       replace(c, new Response(whole ?? streamOf(exchange, body, answer), answer));
       if (whole === undefined) return true;

@@ -29,16 +29,26 @@ export function watchResponse<Args extends unknown[]>(
   }
 }
 
-const queued = new WeakMap<Socket, Set<{ abort(): void }>>();
+type Queue = Map<ServerResponse, { abort(): void }>;
 
-// A pipelined response that is waiting for its turn hears nothing when the connection closes.
+const queues = new WeakMap<Socket, Queue>();
+
+// Before Node 24, a pipelined response that is waiting for its turn hears nothing when the connection closes.
 function watchQueued(exchange: { abort(): void }, res: ServerResponse): void {
   const { socket } = res.req;
-  const waiting = queued.get(socket) ?? new Set();
-  if (!queued.has(socket)) {
-    queued.set(socket, waiting);
-    socket.once('close', () => waiting.forEach((each) => each.abort()));
+  const queue: Queue = queues.get(socket) ?? new Map();
+  if (!queues.has(socket)) {
+    queues.set(socket, queue);
+    socket.once('close', () => {
+      for (const each of queue.values()) each.abort();
+      setImmediate(() => [...queue.keys()].forEach(closeAsNodeWould));
+    });
   }
-  waiting.add(exchange);
-  res.once('close', () => waiting.delete(exchange));
+  queue.set(res, exchange);
+  res.once('close', () => queue.delete(res));
+}
+
+/** A handler that pipes into the response would otherwise wait, and keep its scope, for ever. */
+function closeAsNodeWould(res: ServerResponse): void {
+  Object.assign(res.destroy(), { _closed: true }).emit('close');
 }

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { PassThrough } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import { describe, expect, it, vi } from 'vitest';
 import { aborted, aWhile, deferred } from './support/client.js';
 import { frameworks } from './support/frameworks.js';
@@ -153,6 +154,27 @@ describe.each(frameworks)('$name: a scope closes once, when all is over', (frame
     socket.destroy();
     await app.expectClosed(15);
   });
+
+  it.each(['before', 'after'])(
+    'for a pipelined request that starts to pipe %s its connection closes',
+    async (when) => {
+      const app = await serve(framework, {
+        async route(io) {
+          if (app.seen.opened === 1 || when === 'after') await aborted(io.scope.signal).then(() => aWhile());
+          await io.raw((res) => pipeline(Readable.from(['a']), res).catch(() => {}));
+        },
+      });
+      const socket = connect(app.port, '127.0.0.1');
+      const request = 'GET / HTTP/1.1\r\nHost: localhost\r\n\r\n';
+      for (const opened of [1, 2]) {
+        socket.write(request);
+        await vi.waitFor(() => expect(app.seen.opened).toBe(opened), 10_000);
+        await aWhile();
+      }
+      socket.destroy();
+      await app.expectClosed(2);
+    },
+  );
 
   it('before a closing container does, which refuses new requests with a 503', async () => {
     const [reached, proceed] = [deferred(), deferred()];

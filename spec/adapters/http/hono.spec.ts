@@ -1,9 +1,12 @@
+import { once } from 'node:events';
+import type { AddressInfo } from 'node:net';
+import { serve } from '@hono/node-server';
 import { Hono, type Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { streamSSE, streamText } from 'hono/streaming';
 import { Dependency, Scope, token } from 'scopewire';
 import { handler, requestScope, scopeOf } from 'scopewire/hono';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { aborted, aWhile, deferred } from './support/client.js';
 import { ledger, Transaction, type Ledger } from './support/service.js';
 
@@ -124,4 +127,15 @@ describe('Hono, with no Node response underneath', () => {
     await expectClosed();
     expect(seen.commits).toBe(0);
   });
+});
+
+it("commits a 204 with an empty text, which Hono's Node server allows", async () => {
+  const { app, seen, expectClosed } = start();
+  app.get('/', (c) => c.text('', 204 as never));
+  const server = serve({ fetch: app.fetch, port: 0, hostname: '127.0.0.1' });
+  onTestFinished(() => void server.close());
+  await once(server, 'listening');
+  expect((await fetch(`http://127.0.0.1:${(server.address() as AddressInfo).port}`)).status).toBe(204);
+  expect(seen.commits).toBe(1);
+  await expectClosed();
 });
