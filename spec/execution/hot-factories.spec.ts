@@ -1,7 +1,7 @@
 // A hot factory is followed by code of its own, and its one waiting caller is served from its promise.
 import { Dependency, DependencyConfigurator, lazy, type Lazy, type Scope } from 'scopewire';
 import { expect, test, vi } from 'vitest';
-import { errorOf } from '../support/core.js';
+import { errorOf, gate, turn } from '../support/core.js';
 
 class Connection {}
 class Clock {}
@@ -108,3 +108,46 @@ test('a result of another class than the earlier ones has its markers injected a
   await scope.close();
   expect(audited.dispose).toHaveBeenCalledOnce();
 });
+
+test('a factory that waits only now and then does so beside the others', async () => {
+  const { passed, open } = gate<Connection>();
+  const connect = vi.fn(async () => new Connection());
+  const cachedClock = vi.fn((): Clock | Promise<Clock> => new Clock());
+  const di = withConnection(connect).addScoped(Clock, { useFactory: () => cachedClock() });
+  const scope = await warmUp(
+    di.addScoped('both', { inject: [Connection, Clock], useFactory: (...both) => both }),
+    'both',
+  );
+  connect.mockReturnValueOnce(passed);
+  cachedClock.mockImplementationOnce(async () => (open(new Connection()), new Clock()));
+  expect(await scope.resolve('both')).toEqual([new Connection(), new Clock()]);
+});
+
+test('callers share the failure of a consumer that needs only the first of two async providers', async () => {
+  const make = vi.fn((connection: Connection) => new Users(connection));
+  const di = withConnection()
+    .addScoped(Users, { inject: [Connection], useFactory: make })
+    .addScoped(Clock, { useFactory: () => turn().then(() => new Clock()) })
+    .addScoped('both', { inject: [Users, Clock], useFactory: (...both) => both });
+  const scope = await warmUp(di, 'both');
+  make.mockClear().mockImplementationOnce(() => {
+    throw new Error('no');
+  });
+  await Promise.all([errorOf(scope.resolve('both')), errorOf(scope.resolve(Users))]);
+  expect(make).toHaveBeenCalledOnce();
+});
+
+const touchy = () => new Proxy({}, { has: (_, name) => (name as string).startsWith('x') });
+class Touchy {
+  constructor() {
+    return touchy();
+  }
+}
+
+test.each([{ useFactory: touchy }, { useClass: Touchy }])(
+  'a proxy that throws when asked about a symbol is served (%#)',
+  async (options) => {
+    const scope = await warmUp(new DependencyConfigurator().addScoped(Clock, options), Clock);
+    expect('x' in scope.resolveSync(Clock)).toBe(true);
+  },
+);
