@@ -1,4 +1,4 @@
-// npm run bench:http -- [--node path] [--rounds 7] [--seconds 3] [--framework koa] [--route read]
+// npm run bench:http -- [--node path] [--rounds 31] [--seconds 0.5] [--framework koa] [--route read]
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
