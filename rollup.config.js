@@ -9,8 +9,9 @@ export default {
     {
       name: 'remove-joined-modules',
       writeBundle(_options, { 'index.js': core }) {
+        // The transform and deploy import these too. They hold no state, so a second copy does no harm.
         const isStillImported = (file) =>
-          file === core.facadeModuleId || /transformed.format\.js$/.test(file);
+          file === core.facadeModuleId || /reflection.(transformed.format|syntax|tokenize)\.js$/.test(file);
         for (const file of core.moduleIds) if (!isStillImported(file)) rmSync(file);
       },
     },

@@ -44,6 +44,10 @@ export async function runDeploymentCommand(args: string[], command: DeploymentCo
   } catch (error) {
     const { name, message, usage: isUsage, code } = Object(error) as Error & { usage?: true; code?: string };
     if (isUsage) throw new UsageError(message);
+    if (code === 'STOPPED') {
+      console.log(message);
+      return Number(process.exitCode ?? 0);
+    }
     // A stack only helps where the application's own code threw.
     console.error(name === 'DeploymentError' || code === 'INVALID_GRAPH' ? message : error);
     return 1;

@@ -12,6 +12,7 @@ import { fromData, type Node } from './file/tree.js';
 import { suggest } from './near.js';
 import type { Position } from './problems.js';
 import { builtInConventions } from './routes/conventions.js';
+import { InputRules } from './routes/input-rules.js';
 import { methodsOf } from './routes/methods.js';
 
 export interface RegisteredType extends ServiceType {
@@ -20,6 +21,7 @@ export interface RegisteredType extends ServiceType {
   readonly router: Node;
   /** Undefined when only a built instance can tell. */
   readonly knownMethods: readonly string[] | undefined;
+  readonly inputRules: InputRules;
 }
 
 export interface RegisteredRouter {
@@ -75,7 +77,7 @@ export function normaliseType(name: string, type: ServiceType, at: Position): Re
   const methods = new Set([...methodsOf(type.class?.prototype), ...(type.methods ?? [])]);
   // An abstract class may have no methods at run time.
   const knownMethods = methods.size > 0 || type.methods ? [...methods] : undefined;
-  return { ...type, at, router: routerNode(type, at), knownMethods };
+  return { ...type, at, router: routerNode(type, at), knownMethods, inputRules: new InputRules(type.class) };
 }
 
 export function normaliseRouter(

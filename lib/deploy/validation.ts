@@ -1,5 +1,5 @@
 import type { StandardSchema } from '../index.js';
-import { descend, toData, type Node } from './file/tree.js';
+import { descend, toData, type Entry, type Node } from './file/tree.js';
 import { invalidInput } from './service-error.js';
 import type { Reader } from './values/reader.js';
 
@@ -14,7 +14,9 @@ export async function checkConfig(
   { problems, values }: Reader,
 ): Promise<unknown> {
   if (!schema) return toData(config);
-  const result = await schema['~standard'].validate(toData(config));
+  let result = await schema['~standard'].validate(toData(config));
+  const retyped = result.issues ? config : asTyped(config, result.value);
+  if (retyped !== config) result = await schema['~standard'].validate(toData(retyped));
   if (!result.issues) return result.value;
   for (const issue of result.issues) {
     const path = pathOf(issue);
@@ -26,6 +28,24 @@ export async function checkConfig(
     );
   }
   return undefined;
+}
+
+/** Puts back, as they were typed, the numbers that a schema turned into text: `1.10` must not become "1.1". */
+function asTyped(node: Node, output: unknown): Node {
+  if (node.kind === 'scalar') {
+    const isAltered = typeof node.value === 'number' && typeof output === 'string' && output !== node.text;
+    return isAltered && output === String(node.value) ? { ...node, value: node.text } : node;
+  }
+  const visit = (child: Node, key: string | number): Node => asTyped(child, Reflect.get(Object(output), key));
+  if (node.kind === 'list') {
+    const items = node.items.map(visit);
+    return items.every((item, index) => item === node.items[index]) ? node : { ...node, items };
+  }
+  const changed = [...node.entries].flatMap(([name, entry]): [string, Entry][] => {
+    const child = visit(entry.node, name);
+    return child === entry.node ? [] : [[name, { ...entry, node: child }]];
+  });
+  return changed.length === 0 ? node : { ...node, entries: new Map([...node.entries, ...changed]) };
 }
 
 /** Calls `next` with what the schema makes of the input, synchronously if the schema is. */

@@ -1,4 +1,5 @@
-import { flatten, isGroup, type Item, sourceOf, Tokenizer } from './tokenize.js';
+import { classBody } from './syntax.js';
+import { flatten, isGroup, sourceOf } from './tokenize.js';
 
 /** Tells a class from a function to call. One written as a `function` counts if its prototype has members. */
 export function isClass(candidate: unknown): boolean {
@@ -30,13 +31,4 @@ export function forwardsArguments(subclass: Function): boolean {
     return parameters.items[0] === '...' || flatten(body.items).join(' ').includes('super ( ... arguments');
   }
   return true;
-}
-
-function classBody(source: string): Item[] {
-  const tokenizer = new Tokenizer(source);
-  let members: Item[] = [];
-  for (let item = tokenizer.next(); item !== undefined; item = tokenizer.next(item)) {
-    if (isGroup(item, '{')) members = item.items;
-  }
-  return members;
 }

@@ -137,6 +137,69 @@ describe('a method', () => {
     },
   );
 
+  const forwarding = (inner) => ({ create: (...args) => inner.create(...args) });
+
+  it.each([
+    ['a container class', { class: Users }, forwarding],
+    ['a made instance', { create: async () => new Users() }, forwarding],
+    ['a named parameter', { class: Users }, (inner) => ({ create: (caller) => inner.create(caller) })],
+  ])('never gets the input through a configure wrapper, around %s', async (_name, type, wrap) => {
+    const registry = withCaller();
+    registry.di.configure('user', wrap);
+    const { call } = await serving(
+      { ...type, lifetime: 'create' in type ? 'scoped' : undefined },
+      '',
+      registry,
+    );
+    const reply = await call('POST /users', { name: 'bob' }, { caller: 'ada' });
+    expect(reply.text).not.toContain('bob');
+  });
+
+  it('never gets the input through a decorator, which leaves other methods theirs', async () => {
+    class Decorated extends Users {
+      override async create(caller = Dependency(Caller)) {
+        return caller;
+      }
+      async patch(input) {
+        return input;
+      }
+    }
+    for (const name of ['create', 'patch']) {
+      const original = Decorated.prototype[name];
+      Decorated.prototype[name] = function (...args) {
+        return original.apply(this, args);
+      };
+    }
+    const { call, errors } = await serving({ create: () => new Decorated() }, '', withCaller());
+    expect((await call('POST /users', { name: 'bob' })).status).toBe(500);
+    expect(String(errors)).toContain('Dependency(Caller)');
+    expect((await call('PATCH /users/7', { name: 'bob' })).data).toEqual({ id: '7', name: 'bob' });
+  });
+
+  it('refuses a field that a marker fills', async () => {
+    const list = async ({ page = '1', caller = Dependency(Caller) }) => [page, caller];
+    const { call } = await serving({ create: () => ({ list }) }, '', withCaller());
+    expect((await call('GET /users?page=2', undefined, { caller: 'ada' })).data).toEqual(['2', 'ada']);
+    expect(await call('GET /users?caller=bob')).toMatchObject({
+      status: 400,
+      error: { fields: [{ field: 'caller' }] },
+    });
+  });
+
+  it('keeps its marker in a local call that has an input schema', async () => {
+    const registry = withCaller()
+      .addServiceType('order', { lifetime: 'scoped', create: ({ user }) => ({ list: () => user.create() }) })
+      .addServiceType('user', {
+        lifetime: 'scoped',
+        create: () => new Users(),
+        inputs: { create: z.object({}) },
+      })
+      .addService('user')
+      .addService('order', { dependsOn: ['user'] });
+    const { call } = await start(registry, withServer('', 'published-services: [order]'));
+    expect((await call('GET /orders', undefined, { caller: 'ada' })).data).toBe('ada');
+  });
+
   it('is committed before the reply, unless it throws; a failed commit is a 500', async () => {
     const registry = newRegistry();
     const committed: string[] = [];

@@ -31,6 +31,21 @@ const files = {
   'app.js': app,
   'commonjs/package.json': '{}',
   'commonjs/app.ts': app,
+  'slow.js': `
+    import { DependencyConfigurator } from 'scopewire';
+    import { ServiceRegistry } from 'scopewire/deploy';
+    const signalled = () => new Promise((resolve) => {
+      const timer = setTimeout(resolve, 50_000);
+      process.once('SIGTERM', () => resolve(clearTimeout(timer)));
+      console.log('waiting');
+    });
+    export const registry = new ServiceRegistry(new DependencyConfigurator())
+      .addMiddlewareType('auth', async () => (process.env.SLOW === 'middleware' && (await signalled()), []))
+      .addServiceType('orders', { create: () => ({}) })
+      .addServiceType('users', {
+        create: async () => (process.env.SLOW === 'service' && (await signalled()), { list() {} }),
+        dispose: () => console.log('disposed'),
+      });`,
   'empty.js': 'export const di = {};',
   'one.yaml': dedent(`
     configs: { message: Later. }
@@ -125,6 +140,20 @@ describe('scopewire serve', () => {
     expect((await reply).data).toBe(signal);
     expect(await closed).toEqual([0, null]);
     expect(output).toMatch(/called\ndisposed\n$/);
+  });
+
+  it.each(['service', 'middleware'])('cleans up on a signal while a %s is starting', async (SLOW) => {
+    const options = { cwd: project.dir, env: { ...process.env, SLOW } };
+    const child = spawn(process.execPath, [main, 'serve', 'one.yaml', '--app', 'slow.js'], options);
+    onTestFinished(() => void child.kill('SIGKILL'));
+    const closed = once(child, 'close');
+    let output = '';
+    for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
+
+    await expect.poll(() => output, { timeout: 50_000 }).toContain('waiting');
+    child.kill('SIGTERM');
+    expect(await closed).toEqual([0, null]);
+    expect(output).toBe('waiting\ndisposed\nA signal stopped split.users while it was starting.\n');
   });
 
   it('exits with 1, having built nothing, when the deployment is wrong', async () => {

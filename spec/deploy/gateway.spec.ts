@@ -42,6 +42,8 @@ describe('a proxy', () => {
 
   it.each([
     ['', '/people/7?q=a%20b&u=//x', '/people/7?q=a%20b&u=//x'],
+    ['', '/people/a//b', '/people/a//b'],
+    [rewrite('^/people(.*)$', '/users$1'), '/PEOPLE/Ada', '/users/Ada'],
     ['strip-prefix: true', '/people/7?q=1', '/7?q=1'],
     ['strip-prefix: true', '/people?q=1', '/?q=1'],
     [rewrite('^/people(.*)$', '/api/v1/users$1'), '/people/7?q=1', '/api/v1/users/7?q=1'],
@@ -153,6 +155,7 @@ describe('mounts', () => {
       '.site/images/a.txt': 'image',
     });
     symlinkSync(join(root, 'secret.txt'), join(root, '.site/link.txt'));
+    symlinkSync(join(root, '.site/.env'), join(root, '.site/env.txt'));
     symlinkSync(root, join(root, '.site/up'));
     symlinkSync(join(root, '.site/app.js'), join(root, '.site/latest.js'));
     return gateway(
@@ -194,6 +197,7 @@ describe('mounts', () => {
       '..%2fsecret.txt',
       '..%5csecret.txt',
       'link.txt',
+      'env.txt',
       'up/secret.txt',
       'a%00.txt',
     ];

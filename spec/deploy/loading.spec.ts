@@ -102,7 +102,12 @@ describe('merging', () => {
           servers:
             idle:
             s: { addr: '127.0.0.1:0', published-services: [users], apps: , routers: }`;
-    const config = await loadConfig([file(''), file('# nothing\n'), file(yaml)]);
+    const config = await loadConfig([
+      file(''),
+      file('# nothing\n'),
+      file('router-definitions: []'),
+      file(yaml),
+    ]);
     await using server = await serve(users(), config, 'd.s', { signals: false });
     expect(server.urls).toHaveLength(1);
   });

@@ -229,6 +229,46 @@ describe('a resolved value is never printed', () => {
     expect(log.mock.calls.join()).toContain('Lost ${DSN}');
     expect(log.mock.calls.join()).not.toContain('hunter2');
   });
+
+  it.each([
+    ['several lines', `first-hunter2-${'a'.repeat(80)}\nsecond-hunter2\n`, (value) => value],
+    ['quotes and backslashes', 'hunter2"\\\'`x', (value) => value],
+    ['JSON', 'hunter2"\\x', (value) => JSON.stringify({ value })],
+    ['trimmed text', ' hunter2\n', (value) => value.trim()],
+    ['a decoded password', 'postgres://me:hunter2%40x@db/a', () => 'hunter2@x'],
+    ['encoded text', 'hunter2/+=', encodeURIComponent],
+    ['long text', `${'a'.repeat(9990)}hunter2${'b'.repeat(50)}`, (value) => value],
+  ])('by a log that holds %s', async (_name, secret, show) => {
+    const log = vi.spyOn(console, 'error').mockImplementation(() => {});
+    onTestFinished(() => log.mockRestore());
+    const fail = (shown) => Object.assign(new Error('Lost', { cause: new Error(shown) }), { detail: shown });
+    const create = (_deps, { dsn }) => ({ list: () => Promise.reject(fail(show(dsn))) });
+    const yaml = withServer(
+      "service-definitions: { db: { config: { dsn: '${DSN}' } } }",
+      'published-services: [db]',
+    );
+    const options = { env: { DSN: secret }, onError: undefined };
+    await (
+      await start(newRegistry().addServiceType('db', { create }), yaml, undefined, options)
+    ).call('GET /dbs');
+    expect(log.mock.calls.join()).toContain('${DSN}');
+    expect(log.mock.calls.join()).not.toContain('hunter2');
+  });
+});
+
+describe('a number in a config', () => {
+  it('is read as it was typed where the schema makes text of it', async () => {
+    const text = z.coerce.string();
+    const config = z.object({ account: text, versions: z.array(text), size: z.number() });
+    const registry = newRegistry().addServiceType('db', {
+      config,
+      create: (_deps, given) => ({ list: () => given }),
+    });
+    const yaml =
+      'service-definitions: { db: { config: { account: 007123, versions: [1.10, 2], size: 0x10 } } }';
+    const { call } = await start(registry, withServer(yaml, 'published-services: [db]'));
+    expect((await call('GET /dbs')).data).toEqual({ account: '007123', versions: ['1.10', '2'], size: 16 });
+  });
 });
 
 describe('configKey', () => {

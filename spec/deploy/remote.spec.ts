@@ -284,6 +284,14 @@ describe('an external service', () => {
     ]);
   });
 
+  it('has only an exact envelope unwrapped', async () => {
+    const { url } = await mock(async (request, response) => response.end(await text(request)));
+    const { client } = await external(`url: '${url}'`);
+    const page = { status: 'success', data: [1], next: 'abc' };
+    expect(await client.create(page)).toEqual(page);
+    expect(await client.create({ status: 'success', data: [1] })).toEqual([1]);
+  });
+
   it('keeps the status of an error in any form', async () => {
     const { url } = await mock((_request, response) => response.writeHead(429).end('<html>slow down'));
     await expect((await external(`url: '${url}'`)).client.list()).rejects.toMatchObject({

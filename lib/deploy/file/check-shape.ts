@@ -3,14 +3,14 @@ import { suggest } from '../near.js';
 import type { Problems } from '../problems.js';
 import { parseTemplate, TemplateError } from '../values/template.js';
 import { fileSchema } from './schema.js';
-import { descend, entriesOf, isEmpty, mapping, scalarsOf, type Node } from './tree.js';
+import { descend, entriesOf, isEmpty, mapping, scalar, scalarsOf, type Entry, type Node } from './tree.js';
 
 const EXPECTED: Record<string, string> = { array: 'a list', object: 'a map', record: 'a map' };
 
 /** Reports each unknown key, wrong shape and malformed placeholder in one document. */
 export function checkShape(document: Node, problems: Problems): void {
   if (isEmpty(document)) return;
-  const root = withoutExtensions(document);
+  const root = sectionsOf(document);
   const { error } = fileSchema.safeParse(escaped(root), { error: describeIssue });
   for (const issue of error?.issues ?? []) report(issue, [], root, problems);
 
@@ -24,9 +24,16 @@ export function checkShape(document: Node, problems: Problems): void {
   }
 }
 
-function withoutExtensions(node: Node): Node {
+/** Less the `x-` keys, and with a section written as `[]` taken for empty. */
+function sectionsOf(node: Node): Node {
   if (node.kind !== 'mapping') return node;
-  return mapping(new Map([...node.entries].filter(([name]) => !name.startsWith('x-'))), node.at);
+  const entries = entriesOf(node).filter(({ key }) => !key.text.startsWith('x-'));
+  const isEmptyList = (section: Node): boolean => section.kind === 'list' && section.items.length === 0;
+  const sections = entries.map(({ key, node: section }): [string, Entry] => [
+    key.text,
+    { key, node: isEmptyList(section) ? scalar(null, section.at) : section },
+  ]);
+  return mapping(new Map(sections), node.at);
 }
 
 // Zod skips a key named __proto__, and some releases trip over "constructor", so both get a mark that no file holds.

@@ -44,10 +44,15 @@ async function locate(dir: string, path: string): Promise<'inside' | 'outside' |
   try {
     const [root, file] = await Promise.all([realpath(dir), realpath(join(dir, path))]);
     const way = relative(root, file);
-    return way.split(sep)[0] === '..' || isAbsolute(way) ? 'outside' : 'inside';
+    return way.split(sep).some(isOffLimits) || isAbsolute(way) ? 'outside' : 'inside';
   } catch {
     return 'missing';
   }
+}
+
+/** `..` and dotfiles. Kubernetes links each file of a volume into a folder such as `..2026_01_01`. */
+function isOffLimits(part: string): boolean {
+  return part.startsWith('.') && !/^\.\.\d/.test(part);
 }
 
 /** A path with an extension is an asset, unless a browser says that it is navigating there. */

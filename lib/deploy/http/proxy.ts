@@ -14,6 +14,7 @@ export async function reverseProxy(plan: ReverseProxy, closed: AbortSignal): Pro
     timeout: 60_000,
   });
   closed.addEventListener('abort', () => agent.destroy());
+  const basePath = plan.target.pathname.replace(/\/$/, '');
   const chunked = new WeakSet<IncomingMessage>();
 
   const proxy = createProxyMiddleware<Request, Response>({
@@ -28,7 +29,9 @@ export async function reverseProxy(plan: ReverseProxy, closed: AbortSignal): Pro
         delete request.headers['content-length'];
         request.headers['transfer-encoding'] = 'chunked';
       },
-      proxyReq(outgoing, _request, response) {
+      proxyReq(outgoing, request, response) {
+        // http-proxy turns `//` into `/`, which is another path to the target.
+        outgoing.path = basePath + request.url;
         if (response.destroyed) outgoing.destroy();
         response.once('close', () => response.writableFinished || outgoing.destroy());
       },
@@ -69,9 +72,14 @@ export async function reverseProxy(plan: ReverseProxy, closed: AbortSignal): Pro
 
 /** Rewrites, then strips the prefix if it is still there. */
 function targetPath(original: string, { path: rewrite, stripPrefix, segments }: ReverseProxy): string {
-  let path = rewrite ? replace(original, rewrite) : original;
-  const prefix = formatPath(segments).toLowerCase();
-  if (stripPrefix && `${path}/`.toLowerCase().startsWith(`${prefix}/`)) path = path.slice(prefix.length);
+  const prefix = formatPath(segments);
+  const hasPrefix = (path: string): boolean =>
+    `${path}/`.toLowerCase().startsWith(`${prefix.toLowerCase()}/`);
+  // The prefix matches in any case, so the pattern sees it as the file spells it.
+  const spelled = hasPrefix(original) ? prefix + original.slice(prefix.length) : original;
+  const matching = [spelled, original].find((each) => rewrite?.pattern.test(each));
+  let path = rewrite && matching ? replace(matching, rewrite) : original;
+  if (stripPrefix && hasPrefix(path)) path = path.slice(prefix.length);
   return path.startsWith('/') ? path : `/${path}`;
 }
 

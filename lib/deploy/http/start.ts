@@ -16,6 +16,9 @@ import { createApp } from './app.js';
 import { listen } from './listen.js';
 import { serverFor } from './server.js';
 
+// Text that is cut short could end in half a value, which would no longer be recognised.
+const LOG_FORMAT = { depth: 5, maxStringLength: null };
+
 /** Builds what a plan needs and listens. If any step fails, all that was done is undone. */
 export async function start(
   plan: Plan,
@@ -25,7 +28,7 @@ export async function start(
   checkUnused(di);
   const { secrets } = plan.server.values;
   const log = (error: unknown): void =>
-    console.error(`${plan.server.id}: ${secrets.redact(inspect(error, { depth: 5 }))}`);
+    console.error(`${plan.server.id}: ${secrets.redact(inspect(error, LOG_FORMAT))}`);
   const report = (error: unknown): void => {
     // A logger that fails must not take the reply, or the process, with it.
     new Promise((resolve) => resolve((options.onError ?? log)(error))).catch(() => log(error));
@@ -34,6 +37,15 @@ export async function start(
   const stopping = { servers, timeout: plan.settings.shutdownTimeout };
   const container = redacting(di, secrets);
   const urls: string[] = [];
+  let isSignalled = false;
+  const checkNoSignal = (): void => {
+    if (isSignalled) throw new StoppedError(plan.server.id);
+  };
+  // From now, so that a signal during a slow start still cleans up what has been built.
+  const ignoreSignals =
+    options.signals === false
+      ? undefined
+      : closeOnSignal(container, { ...stopping, workers: [{ close: () => (isSignalled = true) }] });
 
   try {
     const callers = new Callers(di);
@@ -61,16 +73,30 @@ export async function start(
       const app = await createApp(listener, shared, closed.signal);
       servers.push(serverFor(app).once('close', () => closed.abort()));
     }
-    for (const [index, listener] of listeners.entries()) urls.push(await listen(servers[index]!, listener));
+    for (const [index, listener] of listeners.entries()) {
+      checkNoSignal();
+      urls.push(await listen(servers[index]!, listener));
+    }
+    checkNoSignal();
   } catch (error) {
+    const reason = isSignalled ? new StoppedError(plan.server.id) : secrets.redactError(error);
     await shutdown(container, stopping).catch(report);
-    throw secrets.redactError(error);
+    ignoreSignals?.();
+    throw reason;
   }
 
-  const ignoreSignals = options.signals === false ? undefined : closeOnSignal(container, stopping);
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => (closing ??= shutdown(container, stopping).finally(ignoreSignals));
   return { name: plan.server.id, urls, close, [Symbol.asyncDispose]: close };
+}
+
+class StoppedError extends Error {
+  override readonly name = 'AbortError';
+  readonly code = 'STOPPED';
+
+  constructor(server: string) {
+    super(`A signal stopped ${server} while it was starting.`);
+  }
 }
 
 /** The container as shutdown sees it. Shutdown logs a failed cleanup, whose error may quote a resolved value. */

@@ -4,8 +4,9 @@ import { withValidInput } from '../validation.js';
 
 /** A local service as a dependent sees it: refusing and converting inputs just as its routes would. */
 export function checkingInputs(instance: unknown, service: Service | undefined): unknown {
-  const inputs = service?.placement === 'local' ? service.type?.inputs : undefined;
-  if (!inputs || typeof instance !== 'object' || instance === null) return instance;
+  const type = service?.placement === 'local' ? service.type : undefined;
+  if (!type?.inputs || typeof instance !== 'object' || instance === null) return instance;
+  const { inputs, inputRules } = type;
   const names = Object.keys(inputs);
 
   // The proxy's target is a stand-in, because a proxy may not alter what a frozen object gives.
@@ -14,7 +15,8 @@ export function checkingInputs(instance: unknown, service: Service | undefined):
       const member: unknown = Reflect.get(instance, property);
       if (typeof member !== 'function' || property === 'constructor') return member;
       const name = findName(String(property), names);
-      if (name === undefined) return member.bind(instance);
+      if (name === undefined || !inputRules.of(instance, String(property), member).takesInput)
+        return member.bind(instance);
       return (input: unknown = {}, ...rest: unknown[]) =>
         withValidInput(inputs[name]!, input, (valid) => member.call(instance, valid, ...rest));
     },

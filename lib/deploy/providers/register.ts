@@ -33,6 +33,10 @@ export function registerServices(plan: Plan, di: DependencyConfigurator, callers
 function registerLocal(service: Service, plan: Plan, di: DependencyConfigurator, callers: Callers): void {
   const { name, type, dependencies } = service;
   const lifetime = type?.lifetime ?? 'singleton';
+  const learn = (made: unknown): unknown => {
+    type!.inputRules.learn(made);
+    return made;
+  };
   const create = (instances: unknown[], { config }: Ingredients): unknown => {
     const deps = dependencies.map(({ key, name: other }, index) => [
       key,
@@ -40,7 +44,8 @@ function registerLocal(service: Service, plan: Plan, di: DependencyConfigurator,
     ]);
     // A service with no `create` has a problem, and so never gets its ingredients.
     const run = (): unknown => type!.create!(Object.fromEntries(deps), config as Untyped);
-    return lifetime === 'singleton' ? callers.outside(run) : run();
+    const made = lifetime === 'singleton' ? callers.outside(run) : run();
+    return made instanceof Promise ? made.then(learn) : learn(made);
   };
   const withIngredients = ingredientsFor(service, plan);
   di[ADD[lifetime]](name, {

@@ -24,8 +24,9 @@ export function readReply(service: string, external: boolean, status: number, te
   if (status < 300) {
     if (text === '') return undefined;
     const isSuccess = envelope.status === 'success';
-    // { status: 'success', id: 7 } is somebody's bare JSON, not an envelope with no data.
-    if (isSuccess && ('data' in envelope || Object.keys(envelope).length === 1)) return envelope.data;
+    // { status: 'success', data, next } is somebody's bare JSON, and unwrapping it would lose the rest.
+    const hasMore = Object.keys(envelope).some((key) => key !== 'status' && key !== 'data');
+    if (isSuccess && (!hasMore || (!external && 'data' in envelope))) return envelope.data;
     const isFailure = envelope.status === 'error' && isRecord(envelope.error);
     if (external && body !== undefined && !isFailure) return body;
   }

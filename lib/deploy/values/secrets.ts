@@ -1,3 +1,6 @@
+import { unescape } from 'node:querystring';
+import { inspect } from 'node:util';
+
 /** Below this length a value would match all over any message. */
 const MIN_LENGTH = 4;
 
@@ -6,26 +9,28 @@ const MIN_LENGTH = 4;
  * wrote, such as a driver's error that quotes its connection string.
  */
 export class Secrets {
-  readonly #labels = new Map<string, string>();
+  readonly #values = new Map<string, string>();
+  /** Each form of each value with its label, longest first. Made when a message needs it. */
+  #forms: [form: string, label: string][] | undefined;
 
   add(value: string, label: string): void {
-    // A password is also quoted apart from its URL, and inspected text has its line breaks escaped.
-    const password = /^[\w+.-]+:\/\/[^/:@]*:([^/]+)@/.exec(value)?.[1] ?? '';
-    for (const form of [value, JSON.stringify(value).slice(1, -1), password]) {
-      if (form.length < MIN_LENGTH || this.#labels.has(form)) continue;
-      this.#labels.set(form, label);
-    }
+    if (this.#values.has(value)) return;
+    this.#values.set(value, label);
+    this.#forms = undefined;
   }
 
   redact(text: string): string {
-    const found = [...this.#labels.keys()].filter((value) => text.includes(value));
-    const [longest] = found.sort((a, b) => b.length - a.length);
-    if (longest === undefined) return text;
-    // Piece by piece, so that a label is never itself taken for a value.
-    return text
-      .split(longest)
-      .map((piece) => this.redact(piece))
-      .join(this.#labels.get(longest));
+    this.#forms ??= [...this.#values]
+      .flatMap(([value, label]) => formsOf(value).map((form): [string, string] => [form, label]))
+      .sort(([a], [b]) => b.length - a.length);
+    // Odd pieces are labels, which must never be taken for a value themselves.
+    let pieces = [text];
+    for (const [form, label] of this.#forms.filter(([each]) => text.includes(each))) {
+      pieces = pieces.flatMap((piece, index) =>
+        index % 2 === 1 ? piece : piece.split(form).flatMap((part, at) => (at === 0 ? part : [label, part])),
+      );
+    }
+    return pieces.join('');
   }
 
   /** Rewrites an error and its causes in place, so that it keeps its class and code. */
@@ -40,4 +45,28 @@ export class Secrets {
     }
     return error;
   }
+}
+
+/** How a value turns up in a message: whole, trimmed or line by line, a URL's password alone, and each of those escaped. */
+function formsOf(value: string): string[] {
+  const password = /^\s*[\w+.-]+:\/\/[^/:@]*:([^/]+)@/.exec(value)?.[1] ?? '';
+  const lines = value.split(/[\r\n]+/).map((line) => line.trim());
+  const parts = new Set([value, value.trim(), ...lines, password, unescape(password)]);
+  const forms = [...parts]
+    .filter((part) => part.length >= MIN_LENGTH)
+    .flatMap((part) => [
+      part,
+      JSON.stringify(part).slice(1, -1),
+      encodeURIComponent(Buffer.from(part).toString()),
+    ])
+    .flatMap((part) => [part, ...inspected(part)]);
+  return [...new Set(forms)];
+}
+
+/** Whether `inspect` escapes an apostrophe depends on the other quotes in the text around it. */
+function inspected(text: string): string[] {
+  const pieces = text
+    .split("'")
+    .map((piece) => inspect(piece, { breakLength: Infinity, maxStringLength: null }).slice(1, -1));
+  return [pieces.join("'"), pieces.join("\\'")];
 }
