@@ -106,6 +106,13 @@ export function unboundTypeArgument(name: string): Problem {
   );
 }
 
+export function formNotProvided(name: string, declared: string): Problem {
+  return invalid(
+    `The provider for ${name} is declared as ${declared}, which does not fit it.`,
+    `Register a provider for ${name} itself, or ask for a form that fits.`,
+  );
+}
+
 export function argumentsForCached(name: string): Problem {
   return invalid(
     `withArgs() needs a transient class or factory, and ${name} is not one: a shared instance would ignore the arguments.`,

@@ -1,9 +1,10 @@
 // Reads what a node depends on, and the steps that make its instance.
-import { invalid, tooFewDependencies } from '../errors/plan-problems.js';
+import { formNotProvided, invalid, tooFewDependencies } from '../errors/plan-problems.js';
 import { providerFailed } from '../errors/run-problems.js';
 import { derive, type DerivedKey, hasForm } from '../keys/derived-key.js';
 import { closeGeneric, openGeneric } from '../keys/generic.js';
 import type { Key } from '../keys/key.js';
+import { keyName } from '../keys/key-name.js';
 import { bindDependency, isOpen, settle } from '../keys/substitute.js';
 import { TypeReference } from '../keys/type-reference.js';
 import {
@@ -19,6 +20,7 @@ import type { Provider } from '../registry/provider.js';
 import { constant, leaf, type Node, type Step, Trait } from './node.js';
 import type { Plan } from './plan.js';
 import { parseWithSchema, schemaOf } from './schema.js';
+import { declaredForm, typeArgumentsFor } from './type-arguments.js';
 
 const NO_KEYS: readonly Key[] = [];
 const NO_NODES: readonly Node[] = [];
@@ -45,7 +47,7 @@ export function dependenciesOf(plan: Plan, node: Node): readonly Node[] {
 }
 
 export function typeArgumentsOf(node: Node): readonly Key[] {
-  return node.slot!.provider.typeArguments ?? openGeneric(node.key)?.args ?? NO_KEYS;
+  return typeArgumentsFor(node.slot!.provider, node.key) ?? NO_KEYS;
 }
 
 /** An alias from one open generic to another passes its type arguments on. */
@@ -54,7 +56,8 @@ export function aliasTarget(alias: Provider, key: Key): Key {
   const args = openGeneric(key)?.args;
   if (args === undefined) return target;
   if (isOpen(target)) return bindDependency(target, args);
-  return key === alias.key || openGeneric(target) ? target : closeGeneric(target, args);
+  if (key === alias.key || openGeneric(target)) return target;
+  return closeGeneric(target, typeArgumentsFor(alias, key) ?? args);
 }
 
 /** The node at the end of any aliases. */
@@ -72,6 +75,7 @@ export function behindAliases(
 function membersOf(plan: Plan, list: Node): Node[] {
   const members = new Map<unknown, Node>();
   for (const [provider, key] of plan.catalogue.matchesOf((list.key as DerivedKey).parts[0]!)) {
+    if (typeArgumentsFor(provider, key) === undefined) continue;
     const member = plan.linkProvider(provider, key);
     // An alias with hooks is no longer of that kind, but still gives its target.
     const { identity } = behindAliases(
@@ -102,6 +106,10 @@ class Recipe {
   read(): void {
     const node = this.#node;
     const { kind, target, init } = this.#provider;
+    if (typeArgumentsFor(this.#provider, node.key) === undefined) {
+      node.problem = formNotProvided(node.name, keyName(declaredForm(this.#provider, node.key)!));
+      return;
+    }
     if (kind === 'class') this.#construct(target as new () => object);
     else if (kind === 'factory' || kind === 'generator') this.#callFactory(target as Function);
     else if (kind === 'method') this.#callMethod(target as PropertyKey);

@@ -24,6 +24,89 @@ describe('the classes that the transform describes', () => {
     expect(built.map(({ db }) => db.constructor.name)).toEqual([...Array(5).fill('Database'), 'String']);
   });
 
+  it('inherits type arguments through a mixin or a constant', () => {
+    const { models, Order } = wire(
+      `
+      import { Orders, Repository, Stamped, StampedOrders, Order } from './base';
+      export { Order };
+      const Local = Repository<Order>;
+      class A extends Stamped(Stamped(Repository<Order>)) {}
+      class B extends Local {}
+      class C extends Orders {}
+      class D extends StampedOrders {}
+      class E<T> extends Stamped(Repository<T>) {}
+      for (const each of [A, B, C, D, E]) di.addSingleton(each);
+      export const models = [A, B, C, D, keyOf<E<Order>>()].map((key) => di.resolveSync(key).model);`,
+      {
+        'base.ts': `
+          import type { Type } from 'scopewire';
+          export class Order {}
+          export class Repository<T> { constructor(readonly model: Type<T>) {} }
+          export const Stamped = (Base) => class extends Base { stamp = 1; };
+          export const Orders = Repository<Order>;
+          export const StampedOrders = Stamped(Orders);`,
+      },
+    );
+
+    expect(models).toEqual(Array(5).fill(Order));
+  });
+
+  it.each([
+    ['class Sql<T> implements Store<string, T> { BODY }', 'useClass: Sql'],
+    ['class Sql<T, K> implements Store<K, T> { BODY }', 'useClass: Sql'],
+    [
+      'interface ByName<V> extends Store<string, V> {} class Sql<T> implements ByName<T> { BODY }',
+      'useClass: Sql',
+    ],
+    ['type ByName<V> = Store<string, V>; class Sql<T> implements ByName<T> { BODY }', 'useClass: Sql'],
+    [
+      'class Base<A, B> implements Store<A, B> {} class Sql<T> extends Base<string, T> { constructor(readonly model: Type<T>) { super(); } }',
+      'useClass: Sql',
+    ],
+    ['class Sql<T> implements Store<string, T> { static inject = [typeArg(1)]; BODY }', 'useClass: Sql'],
+    ['const make = <T,>(model: Type<T>): Store<string, T> => ({ model });', 'useFactory: make'],
+    [
+      'async function make<T>(model: Type<T>): Promise<Store<string, T>> { return { model }; }',
+      'useFactory: make',
+    ],
+  ])('gives the argument that it stands for to %s', async (declaration, option) => {
+    const { store, User } = wire(`
+      import { typeArg } from 'scopewire';
+      export class User {}
+      interface Store<K, V> { model: Type<V> }
+      ${declaration.replace('BODY', 'constructor(readonly model: Type<T>) {}')}
+      di.addSingleton(keyOf<Store<any, any>>(), { ${option} });
+      export const store = di.resolve(keyOf<Store<string, User>>());`);
+
+    expect((await store).model).toBe(User);
+  });
+
+  it('finds an argument inside another, through an alias too, and serves only the forms that fit', () => {
+    const { di, User, keys } = wire(`
+      import { all } from 'scopewire';
+      export class User {}
+      class Created<T> {}
+      class Deleted<T> {}
+      abstract class Handler<E> {}
+      class OnCreated<T> extends Handler<Created<T>> { constructor(readonly model: Type<T>) { super(); } }
+      interface Listener<E> {}
+      class Listening<T> implements Listener<T[]> { constructor(readonly model: Type<T>) {} }
+      di.addSingleton(Handler, { useClass: OnCreated }).addSingleton(Listening).addAlias(keyOf<Listener<any>>(), Listening);
+      export const keys = {
+        created: keyOf<Handler<Created<User>>>(),
+        deleted: keyOf<Handler<Deleted<User>>>(),
+        everyDeleted: all(keyOf<Handler<Deleted<User>>>()),
+        listener: keyOf<Listener<User[]>>(),
+      };`);
+
+    expect(di.resolveSync(keys.created)).toMatchObject({ model: User });
+    expect(di.resolveSync(keys.listener)).toMatchObject({ model: User });
+    expect(di.resolveSync(keys.everyDeleted)).toEqual([]);
+    expect(() => di.resolveSync(keys.deleted)).toThrow(
+      'The provider for Handler<Deleted<User>> is declared as Handler<Created<typeArg(0)>>, which does not fit it.',
+    );
+  });
+
   it('describes class expressions, mixins and classes in namespaces', () => {
     const { built } = wire(
       `

@@ -19,6 +19,8 @@ export interface Metadata extends Versioned {
   readonly parameters?: readonly Descriptor[];
   /** The type arguments given to the base class. */
   readonly base?: readonly Descriptor[];
+  /** The generic types that it implements, extends or returns, where their arguments are not its own in order. */
+  readonly provides?: readonly Descriptor[];
 }
 
 /** The argument that the transform gives to `keyOf` and to `Dependency`. */

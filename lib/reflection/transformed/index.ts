@@ -52,6 +52,11 @@ export function transformedBaseArguments(target: Function): readonly Key[] | und
   return metadataOf(target)?.base?.map(keyOfDescriptor);
 }
 
+/** The forms of other generics that a generic class or factory provides, in terms of its own type arguments. */
+export function transformedProvisions(target: Function): readonly Key[] | undefined {
+  return metadataOf(target)?.provides?.map(keyOfDescriptor);
+}
+
 function isWrittenType(candidate: unknown): candidate is WrittenType {
   return (
     typeof candidate === 'object' && typeof (candidate as Partial<WrittenType> | null)?.scopewire === 'number'

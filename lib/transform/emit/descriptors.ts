@@ -50,7 +50,9 @@ export class DescriptorPrinter {
         return this.#type(shape.target, site, role);
       case 'generic': {
         const isGlobal = shape.open.kind === 'nominal' && shape.open.target.kind === 'global';
-        const args = shape.args.map((each) => this.print(each, site, isGlobal ? 'label' : 'argument'));
+        const args = shape.args.map((each) =>
+          this.print(each, site, isGlobal || role === 'label' ? 'label' : 'argument'),
+        );
         return `["generic", ${this.print(shape.open, site, role)}, ${args.join(', ')}]`;
       }
       case 'all':

@@ -1,8 +1,9 @@
-import type { CallExpression, Node, ParamPattern } from 'oxc-parser';
+import type { CallExpression, Class, Node, ParamPattern } from 'oxc-parser';
 import { portablePath } from '../source/files.js';
 import type { LexicalScope } from '../source/lexical-scope.js';
 import { dottedName, splitParameter, unwrap } from '../source/syntax.js';
 import { isTransformed, valueOf } from '../types/declarations.js';
+import { baseClassOf, providedTypes } from '../types/heritage.js';
 import type { Names } from '../types/names.js';
 import { flawOf, optional, type Shape, unusable } from '../types/shape.js';
 import type { Context, TypeReader } from '../types/type-reader.js';
@@ -68,13 +69,16 @@ export class Describer {
     return `[${descriptors.join(', ')}]`;
   }
 
-  baseArguments(
-    base: Node,
-    written: readonly Node[],
-    owner: string,
-    context: Context,
-    site: Site,
-  ): string | undefined {
+  /** The generic types that a class or factory provides, if the order of their arguments does not tell enough. */
+  provisions(node: Node, context: Context, site: Site): string | undefined {
+    const shapes = providedTypes(node, context, this.#types, this.#names);
+    const descriptors = shapes.map((shape) => this.#printer.print(shape, site, 'label'));
+    return descriptors.length > 0 ? `[${descriptors.join(', ')}]` : undefined;
+  }
+
+  baseArguments(node: Class, owner: string, { scope, bound }: Context, site: Site): string | undefined {
+    const { name: base, args: written, scope: where } = baseClassOf(node, scope, this.#names)!;
+    const context = { scope: where, bound };
     const descriptors = this.#types.baseArguments(base, written, context).map((shape, index) => {
       const what = `type argument ${index + 1} that ${owner} gives to its base class`;
       const subject = {

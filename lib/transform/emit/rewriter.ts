@@ -76,7 +76,8 @@ export class Rewriter {
     const context = contextOf(signature.scope.child(signature.node), signature.node);
     const isLocal = signature.scope === scope;
     const parameters = this.#describe.list(signature.node.params, owner, context, { node, scope }, isLocal);
-    const describe = `() => ({ ${VERSION}, parameters: ${parameters} })`;
+    const provides = this.#describe.provisions(signature.node, context, { node, scope });
+    const describe = `() => ({ ${VERSION}, parameters: ${parameters}${provides ? `, provides: ${provides}` : ''} })`;
     this.#output.wrap(node, '__scopewireFactory', quote(memberName(property) ?? ''), describe);
   }
 
@@ -156,15 +157,11 @@ export class Rewriter {
       fields.push(`parameters: ${this.#describe.list(parameters, name, context, site, true)}`);
     }
     if (node.superClass && (node.superTypeArguments || !parameters)) {
-      const base = this.#describe.baseArguments(
-        node.superClass,
-        node.superTypeArguments?.params ?? [],
-        name,
-        context,
-        site,
-      );
+      const base = this.#describe.baseArguments(node, name, context, site);
       if (base) fields.push(`base: ${base}`);
     }
+    const provides = this.#describe.provisions(node, context, site);
+    if (provides) fields.push(`provides: ${provides}`);
     return fields;
   }
 

@@ -26,6 +26,8 @@ export interface Link {
   readonly path: readonly string[];
   /** Made by a constant, so it hides no type of the same name. */
   readonly isConstant?: boolean;
+  /** The value of a constant such as `Repository<User>`, whose type arguments `path` leaves out. */
+  readonly instantiation?: Node | undefined;
   readonly scope: LexicalScope;
 }
 
@@ -109,10 +111,11 @@ function variablesOf(node: VariableDeclarator, constant: boolean, scope: Lexical
   const origin = initial && originOf(initial);
   if (id.type === 'Identifier') {
     const { name } = id;
+    const instantiation = node.init?.type === 'TSInstantiationExpression' ? node.init : undefined;
     if (initial && isClass(initial)) return [{ kind: 'class', name, node: initial, scope }];
     return [
       origin
-        ? { kind: 'link', name, ...origin, scope }
+        ? { kind: 'link', name, ...origin, instantiation, scope }
         : { kind: 'variable', name, node: constant ? node : id, scope },
     ];
   }

@@ -63,6 +63,21 @@ export class Names {
     return this.#inScope(scope, path, { meaning, followed: new Map(), depth: 0 });
   }
 
+  /** The expression that gave a constant its value, wherever that was. */
+  initialValue(
+    scope: LexicalScope,
+    path: readonly string[],
+  ): { node: Node; scope: LexicalScope } | undefined {
+    const search: Search = { meaning: 'value', followed: new Map(), depth: 0 };
+    const target = this.#inScope(scope, path, search);
+    for (const link of search.followed.keys()) {
+      if (link.kind === 'link' && link.instantiation) return { node: link.instantiation, scope: link.scope };
+    }
+    if (target?.kind !== 'declared' || target.members.length > 0) return undefined;
+    const { node, scope: where } = target.declaration;
+    return node.type === 'VariableDeclarator' && node.init ? { node: node.init, scope: where } : undefined;
+  }
+
   /** For `import('x').Y` in a type. */
   findImported(scope: LexicalScope, route: Route): Target | undefined {
     return this.#inModule(scope.module, route, { meaning: 'type', followed: new Map(), depth: 0 });

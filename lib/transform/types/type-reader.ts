@@ -87,6 +87,14 @@ export class TypeReader {
     return unusable(`${scope.module.excerpt(node)} has no name`);
   }
 
+  /** A type as an `extends` or `implements` clause names it. */
+  applied(name: Node, written: readonly Node[], context: Context): Shape {
+    const path = dottedName(name);
+    const target = path && this.#names.find(context.scope, path, 'type');
+    const args = written.map((each) => this.read(each, context));
+    return target ? this.#apply(target, args, context) : unusable('its declaration was not found');
+  }
+
   /** The type arguments that `class A extends B<…>` gives to `B`, with its defaults. */
   baseArguments(base: Node, written: readonly Node[], context: Context): readonly Shape[] {
     const args = written.map((each) => this.read(each, context));
