@@ -41,6 +41,13 @@ describe('the emitted format', () => {
     });
   });
 
+  it('reads in format 1 which forms of a generic a class or a factory provides', async () => {
+    const main = "import { models } from './stores.js'; console.log(JSON.stringify(models));";
+    const { node } = await installProject({ 'stores.js': frozen('stores.js'), 'main.js': main }, []);
+
+    expect(printed(await node(['main.js']))).toEqual(['User', 'User']);
+  });
+
   it('refuses a newer format, and says to upgrade', async () => {
     const refusal = /format 2, and this release reads up to 1[^]*Upgrade scopewire/;
     const written = { scopewire: 2, type: ['unheard of'] } as never;
