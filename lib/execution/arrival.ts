@@ -12,6 +12,7 @@ import { outcomeOf } from './deliver.js';
 import { Pending } from './pending.js';
 import { buildTheRest, failureOfHeadStart } from './remainder.js';
 import { takeOn } from './take-on.js';
+import { notePromise } from './timings.js';
 
 /**
  * Receives what a plain factory has returned, which was called with `activity.awaited` cleared. Gives the
@@ -47,7 +48,7 @@ export class Arrival extends Pending {
     promise: Promise<unknown>,
   ) {
     super(node, state, builtFor);
-    if (node.timing === 'sync') node.timing = 'promised';
+    notePromise(node);
     this.cell = cell;
     this.driver = this;
     this.waitsOn = activity.awaited;

@@ -13,6 +13,7 @@ import { instantiate } from './instantiate.js';
 import { injectMethods } from './methods.js';
 import { Pending, type Waiter } from './pending.js';
 import { runStep, Yielded } from './steps.js';
+import { notePromise } from './timings.js';
 
 /**
  * Builds any node from its arguments, some of which may be pending. Gives the instance, or a `Pending` that
@@ -138,7 +139,7 @@ export class Construction extends Pending implements Waiter {
       return true;
     }
     if (!isPromise(result)) return false;
-    if (this.node.timing === 'sync') this.node.timing = 'promised';
+    notePromise(this.node);
     result.then(
       (value) => this.#resume(value),
       (thrown: unknown) => this.#fail(thrown),

@@ -9,6 +9,7 @@ import { findHeadStarts, type Path } from './head-start-paths.js';
 import { resolveNode } from './interpret.js';
 import { Pending } from './pending.js';
 import { failureAlong, Remainder } from './remainder.js';
+import { timings } from './timings.js';
 import { tuning } from './tuning.js';
 
 /** Like `resolveNode`, for a caller that is no part of a construction. */
@@ -31,9 +32,8 @@ function resolveTheRest(node: Node, state: ScopeState, started: Pending[] | unde
 /** Gives what has been started and has to be waited for, if anything. */
 function startFirst(node: Node, state: ScopeState): Pending[] | undefined {
   if ((node.traits & Trait.mayWait) === 0 || state.parent === undefined) return undefined;
-  const paths =
-    node.headStarts ??
-    (node.runs + 1 >= tuning.hotAfter ? (node.headStarts = findHeadStarts(node)) : undefined);
+  const { learnt } = timings;
+  const paths = (node.headStartsAsOf === learnt ? node.headStarts : undefined) ?? findIfHot(node);
   // The consumers have no cells meanwhile, so a caller that came earlier could not share them.
   if (paths === undefined || paths.length === 0 || isBuilding(state) || isCached(node, state))
     return undefined;
@@ -43,7 +43,14 @@ function startFirst(node: Node, state: ScopeState): Pending[] | undefined {
     const value = startLast(paths[index]!, state);
     if (value instanceof Pending) started = started === undefined ? [value] : [...started, value];
   }
-  return started;
+  // Something waited that was not known to, so part of the rest may be ready sooner. A plain resolve finds what has begun.
+  return timings.learnt === learnt ? started : undefined;
+}
+
+function findIfHot(node: Node): readonly Path[] | undefined {
+  if (node.runs + 1 < tuning.hotAfter) return undefined;
+  node.headStartsAsOf = timings.learnt;
+  return (node.headStarts = findHeadStarts(node));
 }
 
 function startLast(path: Path, state: ScopeState): unknown {

@@ -2,6 +2,7 @@
 import { Failure } from '../errors/failure.js';
 import { scopeClosed } from '../errors/run-problems.js';
 import type { Node } from '../planning/node.js';
+import { findPath } from '../planning/search.js';
 import { activity } from '../scopes/activity.js';
 import { Phase, type ScopeState } from '../scopes/scope-state.js';
 import type { Path } from './head-start-paths.js';
@@ -14,7 +15,11 @@ export function failureAlong(path: Path, thrown: unknown): Failure {
 
 /** The failure of one of a node's head starts, as the node's own. */
 export function failureOfHeadStart(node: Node, failed: Pending): Failure {
-  const path = node.headStarts!.find((candidate) => candidate.at(-1)!.slot === failed.node.slot)!;
+  const isFailed = ({ slot }: Node): boolean => slot === failed.node.slot;
+  // The head starts may have been found anew since this one began.
+  const path =
+    node.headStarts?.find((candidate) => isFailed(candidate.at(-1)!)) ??
+    findPath(node, ({ dependencies }) => dependencies ?? [], isFailed)!;
   return failureAlong(path, failed.failure);
 }
 

@@ -105,6 +105,8 @@ export class Node implements Stop {
   resolver: Resolver | undefined = undefined;
   takeOn: TakeOn | undefined = undefined;
   headStarts: readonly (readonly Node[])[] | undefined = undefined;
+  /** `timings.learnt` when those were found. */
+  headStartsAsOf = 0;
   runs = 0;
 
   constructor(kind: NodeKind, key: Key, slot?: Slot) {

@@ -137,6 +137,29 @@ test('callers share the failure of a consumer that needs only the first of two a
   expect(make).toHaveBeenCalledOnce();
 });
 
+test('a factory that first waits when its graph is hot delays no consumer of another', async () => {
+  const { passed, open } = gate<Clock>();
+  const cachedClock = vi.fn((): Clock | Promise<Clock> => new Clock());
+  const built = vi.fn();
+  class Watched {
+    constructor(_: Connection) {
+      built();
+    }
+  }
+  const di = withConnection()
+    .addScoped(Watched, { inject: [Connection] })
+    .addScoped(Clock, { useFactory: () => cachedClock() })
+    .addScoped('both', { inject: [Watched, Clock], useFactory: (...both) => both });
+  const scopes = [await warmUp(di, 'both'), di.scope()];
+  built.mockClear();
+  cachedClock.mockReturnValue(passed);
+  const resolving = Promise.all(scopes.map((scope) => scope.resolve('both')));
+  await turn();
+  expect(built).toHaveBeenCalledTimes(2);
+  open(new Clock());
+  await resolving;
+});
+
 const touchy = () => new Proxy({}, { has: (_, name) => (name as string).startsWith('x') });
 class Touchy {
   constructor() {

@@ -72,16 +72,17 @@ describe('the core', () => {
     expect((await project.run(process.execPath, ['-e', script])).stdout).toBe('[]\n');
   });
 
-  it('is reached by adapters and tools only through its index, but for the format of the transform', () => {
+  it('is reached by adapters and tools only through its index, but for modules that hold no state', () => {
     const intoCore = imports().filter(
       ({ from, to }) => isOutsideCore(from) && to.startsWith('dist/') && !isOutsideCore(to),
     );
-    const others = intoCore.filter(
-      ({ from, to }) => to !== 'dist/index.js' && !from.startsWith('dist/transform/'),
-    );
-    expect(others).toEqual([]);
-    expect(new Set(intoCore.map(({ to }) => to))).toEqual(
-      new Set(['dist/index.js', 'dist/reflection/transformed/format.js']),
+    const others = intoCore.filter(({ to }) => to !== 'dist/index.js');
+    expect(new Set(others.map(({ from, to }) => `${from.split('/')[1]} -> ${to}`))).toEqual(
+      new Set([
+        'transform -> dist/reflection/transformed/format.js',
+        'deploy -> dist/reflection/syntax.js',
+        'deploy -> dist/reflection/tokenize.js',
+      ]),
     );
   });
 });
