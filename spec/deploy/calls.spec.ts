@@ -145,7 +145,7 @@ describe('a method', () => {
     ['a named parameter', { class: Users }, (inner) => ({ create: (caller) => inner.create(caller) })],
   ])('never gets the input through a configure wrapper, around %s', async (_name, type, wrap) => {
     const registry = withCaller();
-    registry.di.configure('user', wrap);
+    registry.di.addScoped(Users, { override: true }).configure('user', wrap);
     const { call } = await serving(
       { ...type, lifetime: 'create' in type ? 'scoped' : undefined },
       '',
@@ -153,6 +153,7 @@ describe('a method', () => {
     );
     const reply = await call('POST /users', { name: 'bob' }, { caller: 'ada' });
     expect(reply.text).not.toContain('bob');
+    expect(reply.data).toBe('ada');
   });
 
   it('never gets the input through a decorator, which leaves other methods theirs', async () => {

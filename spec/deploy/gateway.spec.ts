@@ -186,6 +186,15 @@ describe('mounts', () => {
     for (const path of ['/images/', '/users']) expect((await call(`GET /assets${path}`)).status).toBe(404);
   });
 
+  it('serves the files of a Kubernetes volume, which are links into a folder that starts with dots', async () => {
+    const dir = folder({ '..2026_01_01/a.txt': 'mounted' });
+    symlinkSync('..2026_01_01', join(dir, '..data'));
+    symlinkSync('..data/a.txt', join(dir, 'a.txt'));
+    const { call } = await gateway(`mount-static: [{ prefix: /, dir: '${dir}' }]`);
+    expect((await call('GET /a.txt')).text).toBe('mounted');
+    expect((await call('GET /..2026_01_01/a.txt')).status).toBe(404);
+  });
+
   it.each(['spa', 'static'])('%s serves no dotfile and nothing outside dir', async (kind) => {
     const { call } = await mounted(kind, '/a');
     const paths = [

@@ -10,7 +10,7 @@ const EXPECTED: Record<string, string> = { array: 'a list', object: 'a map', rec
 /** Reports each unknown key, wrong shape and malformed placeholder in one document. */
 export function checkShape(document: Node, problems: Problems): void {
   if (isEmpty(document)) return;
-  const root = sectionsOf(document);
+  const root = toBeChecked(document);
   const { error } = fileSchema.safeParse(escaped(root), { error: describeIssue });
   for (const issue of error?.issues ?? []) report(issue, [], root, problems);
 
@@ -25,7 +25,7 @@ export function checkShape(document: Node, problems: Problems): void {
 }
 
 /** Less the `x-` keys, and with a section written as `[]` taken for empty. */
-function sectionsOf(node: Node): Node {
+function toBeChecked(node: Node): Node {
   if (node.kind !== 'mapping') return node;
   const entries = entriesOf(node).filter(({ key }) => !key.text.startsWith('x-'));
   const isEmptyList = (section: Node): boolean => section.kind === 'list' && section.items.length === 0;

@@ -19,9 +19,8 @@ export interface InputRule {
 /** The rules for the methods of one service type. */
 export class InputRules {
   readonly #prototypes: object[] = [];
-  /** The source of the functions on the first object that `create` made. */
-  #made: Map<string, string> | undefined;
-  readonly #declared = new Map<string, InputRule>();
+  /** For the functions on the first object that `create` made. */
+  #made: Map<string, InputRule> | undefined;
 
   constructor(declaredClass?: Function) {
     if (declaredClass?.prototype) this.#prototypes.push(declaredClass.prototype as object);
@@ -32,21 +31,15 @@ export class InputRules {
     if (this.#made || typeof made !== 'object' || made === null) return;
     this.#made = new Map();
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(made))) {
-      if (typeof value === 'function') this.#made.set(name, sourceOf(value));
+      if (typeof value === 'function') this.#made.set(name, ruleOfFunction(value));
     }
     this.#prototypes.push(Object.getPrototypeOf(made) as object);
-    this.#declared.clear();
   }
 
   of(service: object, name: string, method: Function): InputRule {
-    let declared = this.#declared.get(name);
-    if (!declared) {
-      const own = ruleOf(parameterList(this.#made?.get(name) ?? ''));
-      const inherited = this.#prototypes.map((prototype) => ruleOfMember(prototype, name));
-      this.#declared.set(name, (declared = inherited.reduce(stricter, own ?? ANY_INPUT)));
-    }
-    const current = ruleOfMember(Object.getPrototypeOf(service) as object | null, name);
-    return stricter(stricter(declared, current), ruleOfFunction(method));
+    let rule = stricter(ruleOfFunction(method), this.#made?.get(name) ?? ANY_INPUT);
+    for (const prototype of this.#prototypes) rule = stricter(rule, ruleOfMember(prototype, name));
+    return stricter(rule, ruleOfMember(Object.getPrototypeOf(service) as object | null, name));
   }
 }
 
@@ -55,7 +48,8 @@ const byFunction = new WeakMap<Function, InputRule>();
 const byPrototype = new WeakMap<object, Map<string, InputRule>>();
 
 function stricter(a: InputRule, b: InputRule): InputRule {
-  if (a === ANY_INPUT || b === ANY_INPUT) return a === ANY_INPUT ? b : a;
+  if (a === ANY_INPUT || a === b) return b;
+  if (b === ANY_INPUT) return a;
   return { takesInput: a.takesInput && b.takesInput, reserved: [...new Set([...a.reserved, ...b.reserved])] };
 }
 

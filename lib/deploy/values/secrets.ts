@@ -9,23 +9,24 @@ const MIN_LENGTH = 4;
  * wrote, such as a driver's error that quotes its connection string.
  */
 export class Secrets {
-  readonly #values = new Map<string, string>();
-  /** Each form of each value with its label, longest first. Made when a message needs it. */
-  #forms: [form: string, label: string][] | undefined;
+  readonly #labels = new Map<string, string>();
+  /** Values whose forms no message has needed yet. */
+  readonly #waiting = new Map<string, string>();
 
   add(value: string, label: string): void {
-    if (this.#values.has(value)) return;
-    this.#values.set(value, label);
-    this.#forms = undefined;
+    if (!this.#waiting.has(value)) this.#waiting.set(value, label);
   }
 
   redact(text: string): string {
-    this.#forms ??= [...this.#values]
-      .flatMap(([value, label]) => formsOf(value).map((form): [string, string] => [form, label]))
-      .sort(([a], [b]) => b.length - a.length);
+    for (const [value, label] of this.#waiting) {
+      for (const form of formsOf(value)) if (!this.#labels.has(form)) this.#labels.set(form, label);
+    }
+    this.#waiting.clear();
+    const found = [...this.#labels.keys()].filter((form) => text.includes(form));
     // Odd pieces are labels, which must never be taken for a value themselves.
     let pieces = [text];
-    for (const [form, label] of this.#forms.filter(([each]) => text.includes(each))) {
+    for (const form of found.sort((a, b) => b.length - a.length)) {
+      const label = this.#labels.get(form)!;
       pieces = pieces.flatMap((piece, index) =>
         index % 2 === 1 ? piece : piece.split(form).flatMap((part, at) => (at === 0 ? part : [label, part])),
       );

@@ -3,7 +3,7 @@ import { portablePath } from '../source/files.js';
 import type { LexicalScope } from '../source/lexical-scope.js';
 import { dottedName, splitParameter, unwrap } from '../source/syntax.js';
 import { isTransformed, valueOf } from '../types/declarations.js';
-import { baseClassOf, providedTypes } from '../types/heritage.js';
+import { writtenBaseOf, providedTypes } from '../types/heritage.js';
 import type { Names } from '../types/names.js';
 import { flawOf, optional, type Shape, unusable } from '../types/shape.js';
 import type { Context, TypeReader } from '../types/type-reader.js';
@@ -77,7 +77,7 @@ export class Describer {
   }
 
   baseArguments(node: Class, owner: string, { scope, bound }: Context, site: Site): string | undefined {
-    const { name: base, args: written, scope: where } = baseClassOf(node, scope, this.#names)!;
+    const { name: base, args: written, scope: where } = writtenBaseOf(node, scope, this.#names)!;
     const context = { scope: where, bound };
     const descriptors = this.#types.baseArguments(base, written, context).map((shape, index) => {
       const what = `type argument ${index + 1} that ${owner} gives to its base class`;

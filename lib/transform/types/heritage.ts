@@ -1,10 +1,10 @@
 // What a class extends and implements, and what a factory returns.
-import type { Class, Node } from 'oxc-parser';
+import type { Class, Node, TSClassImplements, TSInterfaceHeritage } from 'oxc-parser';
 import { typeParametersOf, type LexicalScope } from '../source/lexical-scope.js';
 import { dottedName, isClass, unwrap } from '../source/syntax.js';
 import type { Names } from './names.js';
 import { flawOf, type Shape } from './shape.js';
-import type { Context, TypeReader } from './type-reader.js';
+import { type Context, contextInside, type TypeReader } from './type-reader.js';
 
 /** A name with the type arguments written for it, and the scope in which they were. */
 export interface Applied {
@@ -17,7 +17,7 @@ const MAX_DEPTH = 20;
 const YIELDING = /^(?:Promise|PromiseLike|(?:Async)?(?:Generator|Iterator|Iterable|IterableIterator))$/;
 
 /** Also from inside `Stamped(Repository<User>)`, or from `const Users = Repository<User>`. */
-export function baseClassOf(node: Class, scope: LexicalScope, names: Names): Applied | undefined {
+export function writtenBaseOf(node: Class, scope: LexicalScope, names: Names): Applied | undefined {
   if (!node.superClass) return undefined;
   const direct = { name: node.superClass, args: node.superTypeArguments?.params ?? [], scope };
   return (direct.args.length === 0 && instantiationIn(node.superClass, scope, names, 0)) || direct;
@@ -53,11 +53,10 @@ export function providedTypes(node: Node, context: Context, types: TypeReader, n
     );
     if (!isInOrder) found.push({ ...shape, args: shape.args.map(patternOf) });
     if (shape.open.kind !== 'nominal' || shape.open.target.kind !== 'declared') return;
-    const { node: declared, scope } = shape.open.target.declaration;
-    if (seen.has(declared)) return;
-    seen.add(declared);
-    const bound = typeParametersOf(declared).map((each, at): [Node, Shape] => [each, shape.args[at] ?? ANY]);
-    addSupertypes(declared, { scope: scope.child(declared), bound: new Map(bound) });
+    const { declaration } = shape.open.target;
+    if (seen.has(declaration.node)) return;
+    seen.add(declaration.node);
+    addSupertypes(declaration.node, contextInside(declaration, shape.args));
   }
 
   function addSupertypes(declared: Node, { scope, bound }: Context): void {
@@ -74,18 +73,15 @@ export function providedTypes(node: Node, context: Context, types: TypeReader, n
 const ANY: Shape = { kind: 'any' };
 
 function supertypesOf(node: Node, scope: LexicalScope, names: Names): Applied[] {
-  const clauses = isClass(node)
-    ? node.implements
-    : node.type === 'TSInterfaceDeclaration'
-      ? node.extends
-      : [];
-  const listed = (clauses ?? []).map((each) => ({
-    name: each.expression,
-    args: each.typeArguments?.params ?? [],
+  const applied = ({ expression, typeArguments }: TSClassImplements | TSInterfaceHeritage): Applied => ({
+    name: expression,
+    args: typeArguments?.params ?? [],
     scope,
-  }));
-  const base = isClass(node) ? baseClassOf(node, scope, names) : undefined;
-  return base ? [...listed, base] : listed;
+  });
+  if (node.type === 'TSInterfaceDeclaration') return node.extends.map(applied);
+  if (!isClass(node)) return [];
+  const base = writtenBaseOf(node, scope, names);
+  return [...(node.implements ?? []).map(applied), ...(base ? [base] : [])];
 }
 
 function yieldedBy(type: Node): Node {

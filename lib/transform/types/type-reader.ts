@@ -32,6 +32,14 @@ export function contextOf(scope: LexicalScope, owner?: Node): Context {
   };
 }
 
+/** The context within a generic declaration that has been given these arguments. */
+export function contextInside({ node, scope }: Declaration, args: readonly Shape[]): Context {
+  return {
+    scope: scope.node === node ? scope : scope.child(node),
+    bound: new Map(typeParametersOf(node).map((each, index) => [each, args[index] ?? { kind: 'any' }])),
+  };
+}
+
 /** Reduces written types to shapes. */
 export class TypeReader {
   readonly #names: Names;
@@ -149,13 +157,10 @@ export class TypeReader {
     return close(target, complete);
   }
 
-  #expand(type: Node, { node, scope }: Declaration, args: readonly Shape[]): Shape {
+  #expand(type: Node, declaration: Declaration, args: readonly Shape[]): Shape {
     if (this.#expanding.has(type)) return unusable('it is defined by itself');
-    const bound = new Map(
-      typeParametersOf(node).map((each, index) => [each, args[index] ?? { kind: 'any' as const }]),
-    );
     this.#expanding.add(type);
-    const shape = this.read(type, { scope: scope.node === node ? scope : scope.child(node), bound });
+    const shape = this.read(type, contextInside(declaration, args));
     this.#expanding.delete(type);
     return shape;
   }
