@@ -11,11 +11,9 @@ const alias = Object.entries(manifest.exports).map(([subpath, built]) => ({
 }));
 
 const hot = {
-  include: [
-    'spec/{keys,reflection,registry,planning,execution,scopes,errors,management,observing}/**/*.spec.ts',
-  ],
+  include: ['spec/core/**/*.spec.ts'],
   // These get hot by themselves.
-  exclude: ['spec/scopes/{leaks,young-garbage}.spec.ts'],
+  exclude: ['spec/core/scopes/{leaks,young-garbage}.spec.ts'],
   setupFiles: ['spec/support/always-hot.ts'],
   isolate: false,
 };

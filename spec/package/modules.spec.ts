@@ -79,9 +79,9 @@ describe('the core', () => {
     const others = intoCore.filter(({ to }) => to !== 'dist/index.js');
     expect(new Set(others.map(({ from, to }) => `${from.split('/')[1]} -> ${to}`))).toEqual(
       new Set([
-        'transform -> dist/reflection/transformed/format.js',
-        'deploy -> dist/reflection/syntax.js',
-        'deploy -> dist/reflection/tokenize.js',
+        'transform -> dist/core/reflection/transformed/format.js',
+        'deploy -> dist/core/reflection/syntax.js',
+        'deploy -> dist/core/reflection/tokenize.js',
       ]),
     );
   });

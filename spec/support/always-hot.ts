@@ -1,3 +1,3 @@
-import { tuning } from '../../lib/execution/tuning.js';
+import { tuning } from '../../lib/core/execution/tuning.js';
 
 tuning.hotAfter = 1;

@@ -6,8 +6,8 @@ import {
   countNestedCalls,
   parameterList,
   splitAtDefault,
-} from '../../reflection/syntax.js';
-import { isGroup, type Item, sourceOf, splitAtCommas } from '../../reflection/tokenize.js';
+} from '../../core/reflection/syntax.js';
+import { isGroup, type Item, sourceOf, splitAtCommas } from '../../core/reflection/tokenize.js';
 
 /** What of a caller's input a method may be given. */
 export interface InputRule {

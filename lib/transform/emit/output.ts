@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser';
-import { DECLARED_TYPES, FACTORIES } from '../../reflection/transformed/format.js';
+import { DECLARED_TYPES, FACTORIES } from '../../core/reflection/transformed/format.js';
 import type { SourceModule } from '../source/source-module.js';
 import { applyInsertions, inOrder, type Insertion } from './insertions.js';
 

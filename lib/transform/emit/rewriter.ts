@@ -1,5 +1,5 @@
 import type { CallExpression, Class, Node, ObjectExpression, VariableDeclarator } from 'oxc-parser';
-import { FORMAT_VERSION, METADATA_METHOD } from '../../reflection/transformed/format.js';
+import { FORMAT_VERSION, METADATA_METHOD } from '../../core/reflection/transformed/format.js';
 import type { Declaration } from '../source/bindings.js';
 import type { LexicalScope } from '../source/lexical-scope.js';
 import {
