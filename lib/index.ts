@@ -1,6 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 export { DependencyConfigurator } from './core/configurator.js';
 export { DependencyError, type ErrorCode } from './core/errors/dependency-error.js';
+export type { Warning } from './core/errors/warnings.js';
 export { Dependency } from './core/execution/call.js';
 export { generic, instanceOf, typeArg, type TypeArgument } from './core/keys/generic.js';
 export type { Key, Resolved, Token, Type } from './core/keys/key.js';

@@ -1,5 +1,6 @@
 import { Container } from './container.js';
 import { invalidArgument } from './errors/usage.js';
+import type { Warning } from './errors/warnings.js';
 import { resolveAsync, resolveSync } from './execution/entry.js';
 import { isKey, type Key, type Resolved, type Type } from './keys/key.js';
 import { describeKind } from './keys/key-name.js';
@@ -389,6 +390,11 @@ export class DependencyConfigurator {
       container.observers = undefined;
       container.replan();
     };
+  }
+
+  /** @internal For `scopewire check`: the warnings so far, some of which came while the module loaded. */
+  warningsGiven(): Warning[] {
+    return this.#container.warnings.given();
   }
 
   #add(lifetime: Lifetime, key: Key, options: unknown): this {

@@ -1,5 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { invalidArgument } from './errors/usage.js';
+import { Warnings } from './errors/warnings.js';
 import type { CallSite } from './execution/call-site.js';
 import { baseOf } from './keys/generic.js';
 import { type Key, Token } from './keys/key.js';
@@ -24,6 +25,7 @@ const NO_NODES: ReadonlyMap<unknown, Node> = new Map();
 export class Container implements PlanSource {
   readonly configurator: object;
   readonly settings: Settings;
+  readonly warnings: Warnings;
   readonly levels: readonly string[];
   /** The level of a scope opened on the root. */
   readonly firstLevel: number;
@@ -56,6 +58,7 @@ export class Container implements PlanSource {
   constructor(configurator: object, settings: Settings) {
     this.configurator = configurator;
     this.settings = settings;
+    this.warnings = new Warnings(settings.strict, settings.onWarning);
     this.levels = settings.levels;
     this.firstLevel = levelAfter(settings.levels, NO_LEVEL);
     this.compile = settings.compile;

@@ -15,7 +15,12 @@ export type ErrorCode =
   | 'INVALID_PROVIDER'
   | 'INVALID_GRAPH'
   | 'PROVIDER_FAILED'
-  | 'LIMIT_EXCEEDED';
+  | 'LIMIT_EXCEEDED'
+  // Hazards, which are errors under `strict`.
+  | 'HIDDEN_PARAMETERS'
+  | 'UNAWAITED_THENABLE'
+  | 'SEPARATE_COMMIT'
+  | 'SKIPPED_CLEANUP';
 
 /**
  * The error for everything that the container refuses or fails to build.

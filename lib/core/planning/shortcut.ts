@@ -13,7 +13,7 @@ export function chooseShortcut({ source }: Plan, node: Node): void {
     typeof call === 'object' ? CALLS_RESOLVE.test(call.source) : node.methods.length > 0,
   );
   // Any async function can reach the ambient scope.
-  const isAmbient = node.timing === 'async' && source.settings.ambient;
+  const isAmbient = node.timing === 'async' && source.settings.ambient === true;
   node.traced = node.steps.length > 0 && (mayCallBack || isSeenToCallBack || isAmbient);
 
   const { kind } = node.slot!.provider;

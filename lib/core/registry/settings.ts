@@ -1,4 +1,5 @@
 import { checkOptionNames, invalidArgument } from '../errors/usage.js';
+import type { Warning } from '../errors/warnings.js';
 
 /**
  * The options of `new DependencyConfigurator()`.
@@ -19,17 +20,26 @@ export interface ConfiguratorOptions {
   readonly checkTypes?: boolean;
   /** With `false`, never generate code. */
   readonly compile?: boolean;
+  /** Refuse every hazard with a `DependencyError`, in place of a warning. */
+  readonly strict?: boolean;
+  /** Hears of each hazard once. By default that is `process.emitWarning`. */
+  readonly onWarning?: (warning: Warning) => unknown;
 }
 
-export type Settings = Required<Omit<ConfiguratorOptions, 'name'>> & { readonly name: string | undefined };
+/** These have no default. An `ambient` that was left out is off, but not by choice. */
+type Unset = 'name' | 'ambient' | 'onWarning';
+
+export type Settings = Required<Omit<ConfiguratorOptions, Unset>> & Pick<ConfiguratorOptions, Unset>;
 
 const DEFAULTS: Settings = {
   name: undefined,
   levels: ['session', 'request', 'action', 'step'],
-  ambient: false,
+  ambient: undefined,
   autoRegister: false,
   checkTypes: false,
   compile: true,
+  strict: false,
+  onWarning: undefined,
 };
 
 export function toSettings(options: ConfiguratorOptions): Settings {
@@ -51,6 +61,7 @@ export function toSettings(options: ConfiguratorOptions): Settings {
 
 function mismatch(name: string, option: unknown): string | false {
   if (name === 'name') return typeof option !== 'string' && 'a string';
+  if (name === 'onWarning') return typeof option !== 'function' && 'a function';
   if (name !== 'levels') return typeof option !== 'boolean' && 'true or false';
   const isList =
     Array.isArray(option) && option.length > 0 && option.every((level) => typeof level === 'string');
