@@ -33,11 +33,22 @@ const hono: Framework<Args> = {
     const [c] = exchange.args;
     const res = nodeResponseOf(c);
     if (res !== undefined) return watchResponse(exchange, res, deliverCommitError);
+    // Cloudflare Workers drop whatever still runs once the response has been returned.
+    executionContextOf(c)?.waitUntil?.(exchange.whenClosed());
     const { signal } = c.req.raw;
     if (signal.aborted) exchange.abort();
     else signal.addEventListener('abort', () => exchange.abort(), { once: true });
   },
 };
+
+function executionContextOf(c: Context): Partial<Context['executionCtx']> | undefined {
+  try {
+    return c.executionCtx;
+  } catch {
+    // Hono's only way to say that there is none.
+    return undefined;
+  }
+}
 
 // By now Hono has handed its response to the server.
 function deliverCommitError(exchange: HonoExchange, error: unknown): void {

@@ -35,6 +35,8 @@ export class Exchange<Args extends unknown[] = unknown[]> {
   #commit: Promise<void> | undefined = undefined;
   #status = 0;
   #verdict: { status: number; commits: boolean } | undefined = undefined;
+  #reporting: Promise<unknown> | undefined = undefined;
+  #onClose: ((closing: Promise<void>) => void) | undefined = undefined;
 
   constructor(scope: Scope, args: Args, options: ScopeOptions<Args>, ambient: boolean, label: () => string) {
     this.scope = scope;
@@ -132,9 +134,17 @@ export class Exchange<Args extends unknown[] = unknown[]> {
   report(error: unknown): void {
     const { onError } = this.options;
     if (onError === undefined) return log(error);
-    new Promise((resolve) => resolve(onError(error, ...this.args))).catch((failure: unknown) =>
-      log(new AggregateError([error, failure], 'onError failed while it handled an error.')),
+    const reported = new Promise((resolve) => resolve(onError(error, ...this.args))).catch(
+      (failure: unknown) =>
+        log(new AggregateError([error, failure], 'onError failed while it handled an error.')),
     );
+    this.#reporting = Promise.all([this.#reporting, reported]);
+  }
+
+  /** Resolves once the cleanups and `onError` have ended. It can be asked once, while the scope is open. */
+  async whenClosed(): Promise<void> {
+    await new Promise<void>((resolve) => (this.#onClose = resolve));
+    await this.#reporting;
   }
 
   #finish(): void {
@@ -158,7 +168,10 @@ export class Exchange<Args extends unknown[] = unknown[]> {
   #close(): void {
     this.#release();
     const error = this.#error;
-    this.scope.close(error === undefined ? undefined : { error }).catch((failure) => this.report(failure));
+    const closing = this.scope
+      .close(error === undefined ? undefined : { error })
+      .catch((failure) => this.report(failure));
+    this.#onClose?.(closing);
   }
 }
 

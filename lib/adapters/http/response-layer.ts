@@ -1,9 +1,7 @@
-import {
-  validateHeaderName,
-  validateHeaderValue,
-  type OutgoingHttpHeader,
-  type ServerResponse,
-} from 'node:http';
+import type { OutgoingHttpHeader, ServerResponse } from 'node:http';
+
+// Not imported, so that the Hono adapter bundles for runtimes that have no Node modules.
+const http = globalThis.process?.getBuiltinModule?.('node:http');
 
 type Method = (this: ServerResponse, ...args: unknown[]) => unknown;
 
@@ -67,8 +65,8 @@ export function byteLength(chunk: unknown, encoding: unknown): number {
 /** Throws now, before a commit, what `writeHead` would throw after it. */
 export function checkHeaders(head: unknown[]): void {
   for (const [name, value] of headersOf(head)) {
-    if (!name.startsWith(':')) validateHeaderName(name);
-    validateHeaderValue(name, value as string);
+    if (!name.startsWith(':')) http?.validateHeaderName(name);
+    http?.validateHeaderValue(name, value as string);
   }
 }
 

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { serve } from '@hono/node-server';
+import { build } from 'esbuild';
 import { Hono, type Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { streamSSE, streamText } from 'hono/streaming';
@@ -126,6 +127,39 @@ describe('Hono, with no Node response underneath', () => {
     expect((await app.request('/')).status).toBe(500);
     await expectClosed();
     expect(seen.commits).toBe(0);
+  });
+});
+
+describe('Hono, on a runtime that stops at the response', () => {
+  it('bundles with no Node module', async () => {
+    const { metafile } = await build({
+      entryPoints: ['lib/adapters/hono.ts'],
+      bundle: true,
+      platform: 'neutral',
+      external: ['node:*'],
+      write: false,
+      metafile: true,
+    });
+    expect(Object.values(metafile.outputs).flatMap((output) => output.imports)).toEqual([]);
+  });
+
+  it.each([
+    ['a whole answer', (c: Context) => c.text('a')],
+    ['a stream', slowText],
+    ['an error', () => Promise.reject(new HTTPException(409))],
+  ])('gives waitUntil the cleanups and onError of %s', async (_what, route) => {
+    const { di } = ledger();
+    const Slow = token<object>('Slow');
+    di.addScoped(Slow, { useFactory: () => ({}), dispose: () => aWhile().then(fails) });
+    const reported: unknown[] = [];
+    const onError = (error: unknown) => aWhile().then(() => reported.push(error));
+    const app = new Hono().use(requestScope(di, { setup: (scope) => scope.resolve(Slow), onError }));
+    const kept: Promise<unknown>[] = [];
+    const context = { waitUntil: (work) => kept.push(work), passThroughOnException() {}, props: {} };
+    await (await app.get('/', route).request('/', {}, {}, context)).text();
+    expect([kept.length, reported]).toEqual([1, []]);
+    await kept[0];
+    expect(reported).toMatchObject([{ errors: expect.arrayContaining([failure]) }]);
   });
 });
 
