@@ -1,4 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+import './core/dispose-symbols.js';
+
 export { DependencyConfigurator } from './core/configurator.js';
 export { DependencyError, type ErrorCode } from './core/errors/dependency-error.js';
 export type { Warning } from './core/errors/warnings.js';
