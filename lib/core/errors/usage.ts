@@ -1,3 +1,4 @@
+import { filesOfCopies } from '../keys/copies.js';
 import type { DependencyError } from './dependency-error.js';
 import { errorOf, plainStop } from './failure.js';
 import { nearName } from './near-names.js';
@@ -52,12 +53,27 @@ export function providedToRoot(name: string): DependencyError {
   return errorOf({ code: 'SCOPE_REQUIRED', summary, hint }, [plainStop(name)]);
 }
 
+/** Goes before the usual hint, since a second copy is the likelier cause and the harder one to see. */
+function withCopies(hint: string): string {
+  const files = filesOfCopies();
+  if (files.length < 2) return hint;
+  return [
+    `There are ${files.length} copies of scopewire in this process, and a container knows only its own copy's functions:`,
+    ...files.map((file) => `  ${file}`),
+    'Make every package use one: see `npm ls scopewire`, run `npm dedupe`, and let libraries have it as a peer. ' +
+      'A file listed twice was loaded again, as after jest.resetModules().',
+    `If that is not the cause: ${hint}`,
+  ].join('\n');
+}
+
 export function strayMarker(name: string): DependencyError {
   return invalidArgument(
     `Dependency(${name}) was evaluated outside an injected call.`,
-    'It works as the whole default of a parameter: of a function called through resolve(fn) or run(fn), or of an ' +
-      'async method of an instance that the container built and that is not frozen. In a direct call, pass the ' +
-      'argument. For a constructor, use `static inject` or the type transform.',
+    withCopies(
+      'It works as the whole default of a parameter: of a function called through resolve(fn) or run(fn), or of an ' +
+        'async method of an instance that the container built and that is not frozen. In a direct call, pass the ' +
+        'argument. For a constructor, use `static inject` or the type transform.',
+    ),
     name,
   );
 }
@@ -73,7 +89,7 @@ export function markerWithoutKey(): DependencyError {
 export function calledDirectly(name: string): DependencyError {
   return invalidArgument(
     `${name} was made with injected(), so it cannot be called directly.`,
-    'Call what `await scope.resolve(fn)` returns, or use di.run(fn, ...args).',
+    withCopies('Call what `await scope.resolve(fn)` returns, or use di.run(fn, ...args).'),
     name,
   );
 }

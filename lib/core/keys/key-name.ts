@@ -1,3 +1,4 @@
+import { describeForeignToken } from './copies.js';
 import { type Key, Token } from './key.js';
 
 /**
@@ -21,5 +22,5 @@ export function keyName(key: Key): string {
 export function describeKind(value: unknown): string {
   if (value === undefined || value === null) return String(value);
   if (Array.isArray(value)) return 'an array';
-  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+  return typeof value === 'object' ? (describeForeignToken(value) ?? 'an object') : `a ${typeof value}`;
 }
