@@ -4,6 +4,7 @@ import type { Warning } from './errors/warnings.js';
 import { resolveAsync, resolveSync } from './execution/entry.js';
 import { isKey, type Key, type Resolved, type Type } from './keys/key.js';
 import { describeKind } from './keys/key-name.js';
+import type { OpenFunction, Uninferred } from './keys/compiler-support.js';
 import { type DependencyGraph, graphOf } from './management/graph.js';
 import {
   dependsOn,
@@ -145,7 +146,7 @@ export class DependencyConfigurator {
    */
   addAlias<T>(
     key: Key<T>,
-    target: Key<NoInfer<T>>,
+    target: Key<Uninferred<T>>,
     options?: DuplicateOptions & { readonly multi?: boolean },
   ): this {
     if (!isKey(target))
@@ -183,7 +184,10 @@ export class DependencyConfigurator {
   register<const D extends InjectList = undefined>(
     lifetime: Lifetime,
     options?: Omit<ProviderOptions<never, never, D>, `use${string}`>,
-  ): <C extends Type>(target: C & ClassFits<NoInfer<C>, D, true>, context?: ClassDecoratorContext) => void {
+  ): <C extends Type>(
+    target: C & ClassFits<Uninferred<C>, D, true>,
+    context?: ClassDecoratorContext,
+  ) => void {
     if (!LIFETIMES.includes(lifetime)) {
       throw invalidArgument(
         'register() takes a lifetime.',
@@ -242,14 +246,14 @@ export class DependencyConfigurator {
 
   /** Resolves from the root, which has no scoped instances. See {@link Scope.resolve}. */
   resolve<T = unknown>(key: Key<T>): Promise<T>;
-  resolve<F extends (...args: never[]) => unknown>(fn: F): Promise<Injected<F>>;
+  resolve<F extends OpenFunction>(fn: F): Promise<Injected<F>>;
   resolve(key: unknown): Promise<unknown> {
     return resolveAsync(this.#container.root, key as Key);
   }
 
   /** Resolves from the root without waiting. See {@link Scope.resolveSync}. */
   resolveSync<T = unknown>(key: Key<T>): T;
-  resolveSync<F extends (...args: never[]) => unknown>(fn: F): Injected<F>;
+  resolveSync<F extends OpenFunction>(fn: F): Injected<F>;
   resolveSync(key: unknown): unknown {
     return resolveSync(this.#container.root, key as Key);
   }
@@ -265,10 +269,7 @@ export class DependencyConfigurator {
   }
 
   /** Calls a function in a scope of its own, commits and closes. See {@link Scope.run}. */
-  run<F extends (...args: never[]) => unknown>(
-    fn: F,
-    ...args: ParametersOf<F>
-  ): Promise<Awaited<ReturnType<F>>> {
+  run<F extends OpenFunction>(fn: F, ...args: ParametersOf<F>): Promise<Awaited<ReturnType<F>>> {
     return this.root.run(fn, ...args);
   }
 

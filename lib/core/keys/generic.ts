@@ -2,6 +2,7 @@ import { invalidArgument } from '../errors/usage.js';
 import { derive, hasForm } from './derived-key.js';
 import type { ForStated, ForUnshown, Stands, StateTheType } from './generic-types.js';
 import type { Key, Resolved, Token } from './key.js';
+import type { Uninferred } from './compiler-support.js';
 
 /** What `typeArg` resolves to unless told otherwise: it fits a `Type<T>` or a `Key<T>` for every `T`. */
 export type TypeArgument = (new (...args: never[]) => never) & Token<never>;
@@ -66,7 +67,7 @@ export function baseOf(key: Key): Key {
  *   constructor(readonly model: Type<T>, readonly cache: Cache<T>) {}
  * }
  */
-export function typeArg<T = TypeArgument>(index: number): Token<NoInfer<T>> {
+export function typeArg<T = TypeArgument>(index: number): Token<Uninferred<T>> {
   if (!Number.isInteger(index) || index < 0) {
     throw invalidArgument('typeArg() takes a whole number from 0.', 'The first type argument is typeArg(0).');
   }

@@ -1,13 +1,19 @@
 import type { Key, Resolved, Type } from '../keys/key.js';
+import type { OpenFunction, Uninferred } from '../keys/compiler-support.js';
 import type { ArgumentFor, ArgumentsFor } from '../reflection/arguments.js';
 
 /** An `inject` list, or none. */
 export type InjectList = readonly Key[] | undefined;
 
-type Given<D> = D extends readonly Key[] ? ArgumentsFor<D> : never[];
+/** The arguments that a list yields. `Extract` tells TypeScript 5.2 that they are still a list. */
+type Given<D> = D extends readonly Key[] ? Extract<ArgumentsFor<D>, unknown[]> : never[];
 
-/** With `Open`, more parameters may follow the injected ones, for `withArgs` to fill. */
-type Takes<D, Open> = Open extends true ? [...Given<D>, ...never[]] : Given<D>;
+/** A function for the list `D`. With `Open`, more parameters may follow the injected ones, for `withArgs` to fill. */
+type Taking<D, Open, R> = [D] extends [undefined]
+  ? OpenFunction<[], R>
+  : Open extends true
+    ? OpenFunction<Given<D>, R>
+    : (...args: Given<D>) => R;
 
 /** `F`, once the key's type is known. Otherwise the literals that a factory returns would be widened. */
 type Once<T, F> = [T] extends [never] ? never : F;
@@ -38,7 +44,7 @@ export type SelectorCase<T> =
 /** Picks one of several providers. Only the chosen one is built. */
 export interface Selector<T> {
   /** A key whose value, or a function whose result, names the case. */
-  readonly on: Key | ((...args: never[]) => unknown);
+  readonly on: Key | OpenFunction;
   readonly cases: Readonly<Record<string, SelectorCase<T>>>;
   /** For a name that is not among the cases. */
   readonly default?: SelectorCase<T>;
@@ -49,15 +55,9 @@ export interface SourceOptions<T, R, D, Open> {
   /** Construct this class. */
   readonly useClass?: Key<R>;
   /** Call this function, sync or async. */
-  readonly useFactory?: Once<
-    T,
-    (...args: Takes<D, Open>) => R | Promise<R> | (unknown extends T ? object : never)
-  >;
+  readonly useFactory?: Once<T, Taking<D, Open, R | Promise<R> | (unknown extends T ? object : never)>>;
   /** A generator that yields the instance once. What follows the `yield` is its cleanup. */
-  readonly useGenerator?: Once<
-    T,
-    (...args: Takes<D, Open>) => Iterator<R, unknown> | AsyncIterator<R, unknown>
-  >;
+  readonly useGenerator?: Once<T, Taking<D, Open, Iterator<R, unknown> | AsyncIterator<R, unknown>>>;
   /** This very value. For a singleton only, and not disposed unless `dispose` is given. */
   readonly useValue?: R;
   /** Construct this class, and call its `create()`. */
@@ -77,7 +77,7 @@ export interface SourceOptions<T, R, D, Open> {
  * const options: ProviderOptions<Pool> = { useFactory: () => new Pool(), dispose: (pool) => pool.end() };
  */
 export interface ProviderOptions<T = unknown, R = T, D = undefined, Open = false>
-  extends SourceOptions<T, R, D, Open>, LifecycleOptions<T & NoInfer<R>>, DuplicateOptions {
+  extends SourceOptions<T, R, D, Open>, LifecycleOptions<T & Uninferred<R>>, DuplicateOptions {
   /** Keys for the parameters, in order. */
   readonly inject?: D;
   /** For a scoped provider: the level of the scope that owns it. */
@@ -110,8 +110,20 @@ type Declared<C, Name extends string> =
 /** A constructor that takes nothing has no use for `static inject`, which it may only have inherited. */
 type ListOf<C, P, D> = D extends readonly Key[] ? D : P extends [] ? undefined : Declared<C, 'inject'>;
 
+/** Those of the arguments `A` that are neither a subtype nor a supertype of any of the parameters `P`. */
+type Unrelated<A, P> = A extends P ? never : [Extract<P, A>] extends [never] ? A : never;
+
+/** Without `as const` a list has no order and no length, so all that shows is a key that suits no parameter. */
+type UnorderedFits<P extends unknown[], A> = P extends []
+  ? unknown
+  : [Unrelated<A, P[number]>] extends [never]
+    ? unknown
+    : Mismatch<P, Unrelated<A, P[number]>[]>;
+
 type ListFits<P extends unknown[], L, Open> = L extends readonly Key[]
-  ? Fits<P, ArgumentsFor<L>, Open>
+  ? number extends L['length']
+    ? UnorderedFits<P, ArgumentFor<L[number]>>
+    : Fits<P, Given<L>, Open>
   : unknown;
 
 /** The public fields that `static injectProperties` would set to the wrong type. */
@@ -135,7 +147,7 @@ export type MethodFits<M, T, D, Open> = M extends readonly [infer Owner, infer N
     : Name extends keyof Resolved<Owner>
       ? Resolved<Owner>[Name] extends (...args: infer P) => infer R
         ? Awaited<R> extends T
-          ? Fits<P, D extends readonly Key[] ? ArgumentsFor<D> : never[], Open>
+          ? Fits<P, Given<D>, Open>
           : { 'the method must return': T }
         : Resolved<Owner>[Name] extends T
           ? unknown

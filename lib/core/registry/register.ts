@@ -1,15 +1,16 @@
 import type { Key, Resolved } from '../keys/key.js';
+import type { Uninferred } from '../keys/compiler-support.js';
 import type { Accepted } from '../keys/token.js';
 import type { ClassFits, InjectList, MethodFits, ProviderOptions } from './options.js';
 
 type Source = Extract<keyof ProviderOptions, `use${string}`>;
 
 /** Lets the compiler see which class (`C`, `F`, `I`), method and options were written, to check them. */
-type Written<C, F, I, M, U extends PropertyKey, T, D, Open> = {
-  readonly useClass?: C & ClassFits<NoInfer<C>, D, Open>;
-  readonly useFactoryClass?: F & ClassFits<NoInfer<F>, D, false>;
-  readonly useImport?: (() => Promise<I>) & ClassFits<NoInfer<I>, D, Open>;
-  readonly useMethod?: M & MethodFits<NoInfer<M>, T, D, Open>;
+type Written<C, F, I, M, N, U extends PropertyKey, T, D, Open> = {
+  readonly useClass?: C & ClassFits<Uninferred<C>, D, Open>;
+  readonly useFactoryClass?: F & ClassFits<Uninferred<F>, D, false>;
+  readonly useImport?: (() => Promise<I>) & ClassFits<Uninferred<I>, D, Open>;
+  readonly useMethod?: M & readonly [unknown, N] & MethodFits<Uninferred<M>, T, D, Open>;
 } & { readonly [Option in U]?: unknown };
 
 /**
@@ -25,9 +26,11 @@ export type Register<Result, Open extends boolean = false, More = unknown> = <
   I = unknown,
   const M = unknown,
   U extends keyof ProviderOptions | keyof More = never,
+  // Under TypeScript 5.2, `const M` alone would widen the method's name to `string`.
+  N extends string | symbol = string | symbol,
 >(
-  key: K & ([Extract<NoInfer<U>, Source>] extends [never] ? ClassFits<NoInfer<K>, D, Open> : unknown),
-  options?: ProviderOptions<NoInfer<Resolved<K>>, R, D, Open> &
-    Written<C, F, I, M, U, Accepted<K>, D, Open> &
+  key: K & ([Extract<Uninferred<U>, Source>] extends [never] ? ClassFits<Uninferred<K>, D, Open> : unknown),
+  options?: ProviderOptions<Uninferred<Resolved<K>>, R, D, Open> &
+    Written<C, F, I, M, N, U, Accepted<K>, D, Open> &
     More,
 ) => Result;

@@ -36,6 +36,25 @@ class Extended extends Extensible {
 }
 di.addScoped(Extensible).addScoped(Extended);
 
+// Without `as const`, a list is checked but for its order and length.
+class Loose {
+  static inject = [Pool, optional(Port), 'name', Mailer];
+  constructor(pool: Pool, port: number | undefined, name: string, mailer: SmtpMailer) {}
+}
+class LooseAndWrong {
+  static inject = [Pool, User];
+  constructor(pool: Pool, port: number) {}
+}
+class LooseAndEmpty {
+  static inject = [];
+  constructor(retries = 1) {}
+}
+di.addScoped(Loose).addScoped(LooseAndEmpty);
+// @ts-expect-error no parameter takes a User
+di.addScoped(LooseAndWrong);
+// @ts-expect-error nor for a transient
+di.addTransient(LooseAndWrong);
+
 // Optional and rest parameters.
 class Tuned {
   static inject = [Pool, optional(Port)] as const;

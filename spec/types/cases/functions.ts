@@ -1,5 +1,5 @@
 /* oxlint-disable no-unused-vars -- these are only compiled */
-import { Dependency, generic, injected, optional, Scope } from 'scopewire';
+import { Dependency, generic, injected, optional, Scope, token } from 'scopewire';
 import { di, exactly, Mailer, Pool, Port, Repository, User } from './fixtures.js';
 
 async function welcome(
@@ -64,3 +64,25 @@ const describeUser = di.resolveSync(function (this: User, port = Dependency(Port
 exactly<string>()(await describeUser.call(new User()));
 // @ts-expect-error it still needs its `this`
 await describeUser();
+
+// Markers in a provider's own functions.
+const Text = token<string>('Text');
+di.addSingleton(Text, { useFactory: (port = Dependency(Port)) => port.toFixed() });
+di.addScoped(Text, {
+  inject: [Mailer],
+  useFactory: (mailer, port = Dependency(Port)) => port.toFixed(mailer.send('')),
+});
+di.addTransient(Text, {
+  inject: [Mailer],
+  useFactory: (mailer, to: string, port = Dependency(Port)) => port.toFixed(mailer.send(to)),
+});
+di.addScoped(Text, {
+  useGenerator: function* (port = Dependency(Port)) {
+    yield port.toFixed();
+  },
+});
+di.addScoped(Text, {
+  useSelector: { on: (port = Dependency(Port)) => port.toFixed(), cases: { 80: 'plain' } },
+});
+// @ts-expect-error the marker is a number
+di.addSingleton(Text, { useFactory: (port = Dependency(Port)) => port });

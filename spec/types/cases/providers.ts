@@ -189,6 +189,7 @@ class MailerFactory {
 di.addSingleton(Mailer, { useFactoryClass: MailerFactory, inject: [Port] });
 di.addSingleton(Mailer, { useMethod: [MailerFactory, 'forPort'], inject: [Port] });
 di.addSingleton(Port, { useMethod: [MailerFactory, 'port'] });
+di.addSingleton(Port, { useMethod: Math.random() ? [MailerFactory, 'port'] : [SmtpMailer, 'port'] });
 di.addSingleton(Mailer, { useImport: () => import('./fixtures.js').then((m) => m.SmtpMailer) });
 di.addSingleton(Mailer, {
   useSelector: {
