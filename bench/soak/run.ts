@@ -55,6 +55,7 @@ async function startServer(framework: Framework, { databaseUrl, fault }: Setting
 export async function soak(framework: Framework, settings: Settings): Promise<Observations> {
   const { databaseUrl, connections, rounds } = settings;
   const database = new Pool({ connectionString: databaseUrl });
+  database.on('error', (error) => console.error(`Lost an idle database connection: ${error.message}`));
   await database.query(`drop table if exists ledger;
     create table ledger (id int primary key, parent int references ledger deferrable initially deferred)`);
   const { child, exited, reply, target } = await startServer(framework, settings);

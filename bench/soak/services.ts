@@ -74,11 +74,12 @@ export class Ledger {
 
 function createPool() {
   return new Pool({ connectionString: process.env.DATABASE_URL, max: 20 })
+    .on('error', (error) => console.error(`Lost an idle database connection: ${error.message}`))
     .on('acquire', () => counts.connectionsOut++)
     .on('release', () => counts.connectionsOut--);
 }
 
-export const di = new DependencyConfigurator({ ambient: true })
+export const di = new DependencyConfigurator({ ambient: true, strict: true })
   .addSingleton(Pool, { useFactory: createPool, dispose: (pool) => pool.end() })
   .addScopeValue(RequestId)
   .addScoped(Transaction, {

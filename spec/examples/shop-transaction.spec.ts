@@ -1,28 +1,113 @@
-import { Pool } from 'pg';
-import { Dependency, DependencyConfigurator } from 'scopewire';
-import { afterAll, beforeAll, expect, it } from 'vitest';
-import { beginTransaction, Transaction } from '../../docs/examples/shop/database/transaction.js';
+// The shop's transaction and the manual's recipe, which are both there to be copied.
+import { transformSync } from 'esbuild';
+import pg from 'pg';
+import * as scopewire from 'scopewire';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { openPool } from '../../docs/examples/shop/database/pool.js';
+import * as shop from '../../docs/examples/shop/database/transaction.js';
 import { startPostgres, type Postgres } from '../../docs/examples/support/postgres.js';
+import { blocksOf, read } from '../docs/pages.js';
 
+const { DependencyConfigurator, injected } = scopewire;
 let postgres: Postgres;
-const di = new DependencyConfigurator()
-  .addSingleton(Pool, {
-    useFactory: () => new Pool({ connectionString: postgres.url }),
-    dispose: (pool) => pool.end(),
-  })
-  .addScoped(Transaction, { inject: [Pool], useGenerator: beginTransaction, commit: (tx) => tx.commit() });
+let admin: pg.Client;
 
-beforeAll(async () => void (postgres = await startPostgres()));
-afterAll(() => di.close().finally(() => postgres.stop()));
-
-it('does not report a commit after a statement whose error was swallowed', async () => {
-  const run = di.run(async (tx = Dependency(Transaction)) => {
-    await tx.query('select 1 / 0').catch(() => {});
-  });
-  await expect(run).rejects.toThrow('rolled back');
+beforeAll(async () => {
+  postgres = await startPostgres();
+  admin = new pg.Client(postgres.url);
+  await admin.connect();
+  await admin.query('create table notes (text text)');
+  const { hostname, port, username, password, pathname } = new URL(postgres.url);
+  const env = { HOST: hostname, PORT: port, USER: username, PASSWORD: password, DATABASE: pathname.slice(1) };
+  for (const [name, value] of Object.entries(env)) vi.stubEnv(`PG${name}`, value);
+});
+afterAll(async () => {
+  vi.unstubAllEnvs();
+  await admin.end();
+  await postgres.stop();
 });
 
-it('refuses a query once its connection is back in the pool', async () => {
-  const kept = await di.run(async (tx = Dependency(Transaction)) => tx);
-  await expect(kept.query('select 1')).rejects.toThrow('has ended');
+function fromTheShop() {
+  const { Transaction, beginTransaction } = shop;
+  const di = new DependencyConfigurator({ strict: true })
+    .addSingleton(pg.Pool, { useGenerator: () => openPool({ databaseUrl: postgres.url } as never) })
+    .addScoped(Transaction, {
+      inject: [pg.Pool],
+      useGenerator: beginTransaction,
+      commit: (tx) => tx.commit(),
+    });
+  return { di, Transaction };
+}
+
+function fromTheManual() {
+  const block = blocksOf(read('docs/transactions.md')).find(({ flags }) =>
+    flags.includes('file=database.ts'),
+  );
+  const { code } = transformSync(block!.code, { loader: 'ts', format: 'cjs' });
+  const module = { exports: {} };
+  // oxlint-disable-next-line typescript/no-implied-eval -- the page's own text is what is under test
+  new Function('module', 'require', code)(module, (name: string) => ({ pg, scopewire })[name]);
+  return module.exports as ReturnType<typeof fromTheShop>;
+}
+
+describe.each([
+  ['the shop', fromTheShop],
+  ['the manual', fromTheManual],
+])('a transaction from %s', (_name, load) => {
+  async function application() {
+    const { di, Transaction } = load();
+    onTestFinished(() => di.close());
+    const run = <R>(work: (tx: shop.Transaction) => Promise<R>) => di.run(injected([Transaction], work));
+    return { run, pool: await di.resolve(pg.Pool) };
+  }
+  const pidOf = async (tx: shop.Transaction) =>
+    (await tx.query('select pg_backend_pid() as pid')).rows[0]!.pid;
+  const drop = (pid: number) => admin.query('select pg_terminate_backend($1, 10000)', [pid]);
+
+  it('does not report a commit after a statement whose error was swallowed', async () => {
+    const { run } = await application();
+    await expect(run((tx) => tx.query('select 1 / 0').catch(() => {}))).rejects.toThrow('rolled back');
+  });
+
+  it('refuses a query once its connection is back in the pool', async () => {
+    const { run } = await application();
+    const committed = await run(async (tx) => tx);
+    const rolledBack = await run((tx) => Promise.reject({ tx })).catch(({ tx }) => tx);
+    await expect(committed.query('select 1')).rejects.toThrow('has ended');
+    await expect(rolledBack.query('select 1')).rejects.toThrow('has ended');
+  });
+
+  it('survives the loss of an idle connection', async () => {
+    const logged = vi.spyOn(console, 'error').mockImplementation(() => {});
+    onTestFinished(() => logged.mockRestore());
+    const { run } = await application();
+    const pid = await run(pidOf);
+    await drop(pid);
+    await vi.waitFor(() => expect(logged).toHaveBeenCalled(), 10_000);
+    expect(await run(pidOf)).not.toBe(pid);
+  });
+
+  it('fails only its own work when its connection is lost', async () => {
+    const { run, pool } = await application();
+    await expect(run(async (tx) => drop(await pidOf(tx)))).rejects.toThrow(/connection/i);
+    expect(pool.totalCount).toBe(0);
+    expect(await run(pidOf)).toBeGreaterThan(0);
+  });
+
+  it('leaves nothing for the next one to commit when its COMMIT was never sent', async () => {
+    const { run, pool } = await application();
+    const client = await pool.connect();
+    const query = client.query.bind(client);
+    client.release();
+    const timedOut = run(async (tx) => {
+      await tx.query(`insert into notes values ('lost')`);
+      // What `query_timeout` does to a statement that is still waiting behind another.
+      vi.spyOn(client, 'query')
+        .mockImplementation(query)
+        .mockRejectedValueOnce(new Error('Query read timeout'));
+    });
+    await expect(timedOut).rejects.toThrow('timeout');
+    await run(pidOf);
+    expect((await admin.query('select from notes')).rowCount).toBe(0);
+  });
 });

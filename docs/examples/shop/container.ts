@@ -17,7 +17,7 @@ import { OrderQueue } from './jobs/queue.js';
 
 // Dependencies are read from the parameter types, by `node --import scopewire/register`.
 // Registering builds nothing, so `scopewire check` and `scopewire graph` can load this file with no database.
-export const di = new DependencyConfigurator({ name: 'shop' })
+export const di = new DependencyConfigurator({ name: 'shop', strict: true })
   // One for the process.
   .addSingleton(Config, { useFactory: () => new Config(process.env) })
   .addSingleton(Pool, { useGenerator: openPool })

@@ -2,7 +2,9 @@ import type { Pool, PoolClient, QueryResult, QueryResultRow } from 'pg';
 
 /** One connection, between BEGIN and its end. Everything in a request or a job shares it. */
 export class Transaction {
-  #client: PoolClient | undefined;
+  readonly #client: PoolClient;
+  #open = true;
+  #committed = false;
 
   constructor(client: PoolClient) {
     this.#client = client;
@@ -10,24 +12,22 @@ export class Transaction {
 
   async query<Row extends QueryResultRow>(sql: string, values?: unknown[]): Promise<QueryResult<Row>> {
     // By now the connection may be serving someone else.
-    if (!this.#client) throw new Error('This transaction has ended.');
+    if (!this.#open) throw new Error('This transaction has ended.');
     return this.#client.query<Row>(sql, values);
   }
 
   async commit(): Promise<void> {
-    const { command } = await this.#end('COMMIT');
+    const committing = this.query('COMMIT');
+    this.#open = false;
     // After a failed statement PostgreSQL answers COMMIT by rolling back, and raises no error.
-    if (command !== 'COMMIT') throw new Error('The transaction was rolled back: a statement in it failed.');
+    this.#committed = (await committing).command === 'COMMIT';
+    if (!this.#committed) throw new Error('The transaction was rolled back: a statement in it failed.');
   }
 
-  async rollbackIfOpen(): Promise<void> {
-    if (this.#client) await this.#end('ROLLBACK');
-  }
-
-  #end(sql: 'COMMIT' | 'ROLLBACK'): Promise<QueryResult> {
-    const ending = this.query(sql);
-    this.#client = undefined;
-    return ending;
+  /** Also after a COMMIT that failed: one that timed out in the client may never have been sent. */
+  async rollbackUnlessCommitted(): Promise<void> {
+    this.#open = false;
+    if (!this.#committed) await this.#client.query('ROLLBACK');
   }
 }
 
@@ -43,7 +43,7 @@ export async function* beginTransaction(pool: Pool) {
     yield transaction;
   } finally {
     // Dropping a connection rolls it back too.
-    await transaction.rollbackIfOpen().catch(markBroken);
+    await transaction.rollbackUnlessCommitted().catch(markBroken);
     client.off('error', markBroken).release(broken);
   }
 }
