@@ -1,27 +1,31 @@
 import { once } from 'node:events';
 import { connect } from 'node:http2';
 import { Readable } from 'node:stream';
-import Fastify from 'fastify';
+import Fastify5 from 'fastify';
 import { Dependency, Scope } from 'scopewire';
 import { handler, requestScope, scopeOf } from 'scopewire/fastify';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { aborted, aWhile, deferred, send } from './support/client.js';
+import { Fastify4 } from './support/frameworks.js';
 import { ledger, listen, Transaction, type Ledger } from './support/service.js';
 
 const failure = new Error('no');
 const fails = () => Promise.reject(failure);
 
-async function start(options?: Ledger, serverOptions = {}) {
-  const books = ledger(options);
-  const app = Fastify(serverOptions);
-  const reported: unknown[] = [];
-  await app.register(
-    requestScope(books.di, { setup: books.witness, onError: (error) => reported.push(error) }),
-  );
-  return { ...books, app, reported };
-}
+describe.each([
+  ['Fastify 4', Fastify4],
+  ['Fastify 5', Fastify5],
+])('%s', (_name, Fastify) => {
+  async function start(options?: Ledger, serverOptions = {}) {
+    const books = ledger(options);
+    const app = Fastify(serverOptions);
+    const reported: unknown[] = [];
+    await app.register(
+      requestScope(books.di, { setup: books.witness, onError: (error) => reported.push(error) }),
+    );
+    return { ...books, app, reported };
+  }
 
-describe('Fastify', () => {
   it('works under inject', async () => {
     const { app, seen, expectClosed } = await start();
     let signal!: AbortSignal;

@@ -7,7 +7,7 @@ import { bodyParser } from '@koa/bodyparser';
 import compression from 'compression';
 import express5 from 'express';
 import session from 'express-session';
-import Fastify from 'fastify';
+import Fastify5 from 'fastify';
 import { Hono } from 'hono';
 import Koa3 from 'koa';
 import { Dependency, Scope, type DependencyConfigurator, type Key } from 'scopewire';
@@ -18,7 +18,8 @@ import * as forKoa from 'scopewire/koa';
 
 const require = createRequire(import.meta.url);
 export const express4: typeof express5 = require('express4');
-const Koa2: typeof Koa3 = require('koa2');
+export const Koa2: typeof Koa3 = require('koa2');
+export const Fastify4: typeof Fastify5 = require('fastify4');
 
 /** What a case can do in a handler, each in its framework's own way. Return what `json` and `stream` return. */
 export interface Io {
@@ -175,8 +176,8 @@ function onKoa(name: string, Koa: typeof Koa3): Framework {
   };
 }
 
-const onFastify: Framework = {
-  name: 'Fastify',
+const onFastify = (name: string, Fastify: typeof Fastify5): Framework => ({
+  name,
   key: forFastify.FastifyRequest,
   async build(plan) {
     const { requestScope, handler, scopeOf } = forFastify;
@@ -213,7 +214,7 @@ const onFastify: Framework = {
     await app.ready();
     return app.server;
   },
-};
+});
 
 const onHono: Framework = {
   name: 'Hono',
@@ -262,6 +263,7 @@ export const frameworks: Framework[] = [
   ]),
   onKoa('Koa 2', Koa2),
   onKoa('Koa 3', Koa3),
-  onFastify,
+  onFastify('Fastify 4', Fastify4),
+  onFastify('Fastify 5', Fastify5),
   onHono,
 ];
