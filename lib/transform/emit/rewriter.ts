@@ -1,5 +1,10 @@
 import type { CallExpression, Class, Node, ObjectExpression, VariableDeclarator } from 'oxc-parser';
-import { FORMAT_VERSION, METADATA_METHOD } from '../../core/reflection/transformed/format.js';
+import {
+  FORMAT_VERSION,
+  MEMBERS_METHOD,
+  MEMBERS_VERSION,
+  METADATA_METHOD,
+} from '../../core/reflection/transformed/format.js';
 import type { Declaration } from '../source/bindings.js';
 import type { LexicalScope } from '../source/lexical-scope.js';
 import {
@@ -12,10 +17,12 @@ import {
 } from '../source/syntax.js';
 import { companionToken, isTransformed, typeId, valueOf } from '../types/declarations.js';
 import type { Names, Target } from '../types/names.js';
+import { isMarkerFree } from '../types/plain-calls.js';
 import { signatureOf } from '../types/signatures.js';
 import { contextOf, TypeReader } from '../types/type-reader.js';
 import type { EmitOptions } from './descriptors.js';
 import { quote } from './insertions.js';
+import { callDefaults, nonPublicMethods } from './methods.js';
 import type { Output } from './output.js';
 import { Describer, injectable, NAME_THE_TYPE, parameterSubject } from './parameters.js';
 
@@ -40,6 +47,7 @@ export class Rewriter {
 
   /** Gives a class a method that describes it and, if other files can name it, makes it known by its id. */
   class(node: Class, scope: LexicalScope, name: string | undefined): void {
+    this.#members(node);
     const fields = this.#classMetadata(node, scope, name ?? 'a class');
     const declaration = scope.namespace && scope.classAt(node);
     let members = '';
@@ -98,6 +106,18 @@ export class Rewriter {
     });
   }
 
+  /**
+   * At run time any default that ends in a call may be a marker, and so is kept from a request's input. In a first
+   * parameter, which is where input goes, this writes a call that is sure not to be one as `[call][0]`.
+   */
+  plainDefaults(node: Callable, scope: LexicalScope): void {
+    for (const call of callDefaults(injectable(node.params)[0])) {
+      if (!isMarkerFree(call, scope.child(node), this.#names)) continue;
+      this.#output.insert(call.start, '[');
+      this.#output.insert(call.end, '][0]!');
+    }
+  }
+
   /** Fills `keyOf<T>()` and `Dependency<T>()`. */
   typedCall(node: CallExpression, scope: LexicalScope, owner?: Class): void {
     const [type, ...more] = node.typeArguments?.params ?? [];
@@ -141,6 +161,16 @@ export class Rewriter {
     }
     const { declaration } = target;
     return !isTransformed(declaration, this.#names) && valueOf(declaration, this.#names) !== undefined;
+  }
+
+  #members(node: Class): void {
+    const names = nonPublicMethods(node).map(quote);
+    if (names.length === 0) return;
+    const members = `{ scopewire: ${MEMBERS_VERSION}, nonPublic: [${names.join(', ')}] }`;
+    this.#output.insert(
+      node.body.end - 1,
+      `;static ${quote(MEMBERS_METHOD)}(): unknown { return ${members}; } `,
+    );
   }
 
   #classMetadata(node: Class, scope: LexicalScope, name: string): string[] {

@@ -1,27 +1,12 @@
 import type { Class, Node } from 'oxc-parser';
 import { type LexicalScope, opensScope } from '../source/lexical-scope.js';
-import { oxc } from '../source/parse.js';
 import { memberName, plainName } from '../source/syntax.js';
+import { type Children, codeKeys } from '../types/children.js';
 import type { Rewriter } from './rewriter.js';
-
-type Children = Record<string, Node | (Node | null)[] | null | undefined>;
-
-const TYPES_ONLY = /^(?:type(?:Annotation|Arguments|Parameters)|returnType|implements|superTypeArguments)$/;
-const NO_CODE = /^(?:Identifier|ImportDeclaration|TSInterfaceDeclaration|TSTypeAliasDeclaration)$/;
-
-let codeKeys: Map<string, readonly string[]> | undefined;
-
-/** For each kind of node that can hold code, the properties that can. */
-function readCodeKeys(): Map<string, readonly string[]> {
-  const kinds = Object.entries(oxc().visitorKeys).filter(
-    ([type, keys]) => keys.length > 0 && !NO_CODE.test(type),
-  );
-  return new Map(kinds.map(([type, keys]) => [type, keys.filter((key) => !TYPES_ONLY.test(key))]));
-}
 
 /** Shows each piece of a module's code to the rewriter, inner pieces first. */
 export function walk(program: Node, moduleScope: LexicalScope, rewriter: Rewriter): void {
-  const keysOf = (codeKeys ??= readCodeKeys());
+  const keysOf = codeKeys();
 
   /** `owner` is the nearest class around the node. */
   function visit(node: Node, parent: Node, scope: LexicalScope, owner: Class | undefined): void {
@@ -50,6 +35,7 @@ export function walk(program: Node, moduleScope: LexicalScope, rewriter: Rewrite
       case 'FunctionDeclaration':
       case 'FunctionExpression':
       case 'ArrowFunctionExpression':
+        rewriter.plainDefaults(node, scope);
         return rewriter.markers(node, scope, node.id?.name ?? nameGivenBy(parent), owner);
       case 'ObjectExpression':
         return rewriter.provider(node, scope);

@@ -11,6 +11,16 @@ export const DECLARED_TYPES = 'scopewire.declared';
 /** `globalThis[Symbol.for(…)]`: a WeakMap from a factory to a function that returns its `Metadata`. */
 export const FACTORIES = 'scopewire.factories';
 
+/** The static method that returns a class's `Members`. A release that does not know it runs the class all the same. */
+export const MEMBERS_METHOD = 'scopewire.members';
+/** `Members` has a version of its own, since the container does not read it. */
+export const MEMBERS_VERSION = 1;
+
+export interface Members extends Versioned {
+  /** The private and protected methods that the class itself declares. */
+  readonly nonPublic: readonly string[];
+}
+
 export interface Versioned {
   readonly scopewire: number;
 }
