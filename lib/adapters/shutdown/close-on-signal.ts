@@ -1,8 +1,8 @@
-import type { Http2Session } from 'node:http2';
-import { Server } from 'node:net';
 import { constants } from 'node:os';
 import type { DependencyConfigurator } from '../../index.js';
-import { checkOptions, type Closable, type ShutdownOptions } from './options.js';
+import { checkOptions, type ShutdownOptions } from './options.js';
+import { serverOf } from './server-drain.js';
+import { trackSessions } from './sessions.js';
 import { shutdown } from './shutdown.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -21,7 +21,7 @@ let shutdownsRunning = 0;
  */
 export function closeOnSignal(di: DependencyConfigurator, options: ShutdownOptions = {}): () => void {
   checkOptions(di, options);
-  const sessions = trackSessions(options.servers ?? []);
+  for (const server of options.servers?.map(serverOf) ?? []) if (server) trackSessions(server);
   let closingSince: number | undefined;
 
   const onSignal = (signal: NodeJS.Signals): void => {
@@ -31,7 +31,6 @@ export function closeOnSignal(di: DependencyConfigurator, options: ShutdownOptio
     }
     closingSince = performance.now();
     void closeAndExit(di, options);
-    for (const session of sessions) session.close();
   };
   for (const signal of SIGNALS) process.on(signal, onSignal);
   return () => {
@@ -55,17 +54,4 @@ async function closeAndExit(di: DependencyConfigurator, options: ShutdownOptions
     process.exitCode = 1;
   }
   if (--shutdownsRunning === 0) setTimeout(() => process.exit(), EXIT_GRACE).unref();
-}
-
-// Before Node 24, an HTTP/2 server waits for idle sessions and offers no way to find them.
-function trackSessions(servers: readonly Closable[]): Set<Http2Session> {
-  const sessions = new Set<Http2Session>();
-  for (const source of servers) {
-    if (!(source instanceof Server)) continue;
-    source.on('session', (session: Http2Session) => {
-      sessions.add(session);
-      session.once('close', () => sessions.delete(session));
-    });
-  }
-  return sessions;
 }

@@ -1,31 +1,22 @@
+// Node has no public list of a server's connections, or of their responses. This file reads the private one.
+import type { ServerResponse } from 'node:http';
 import type { Server, Socket } from 'node:net';
 
-interface Parser {
-  socket: (Socket & { _httpMessage?: unknown }) | null;
+export interface Connection {
+  socket: Socket;
+  /** The response that is being prepared, written or flushed. */
+  response: ServerResponse | undefined;
 }
 
 interface ConnectionList {
-  all(): Parser[];
-  idle(): Parser[];
+  all?(): { socket?: (Socket & { _httpMessage?: ServerResponse | null }) | null }[];
 }
 
-/**
- * Closes the connections of an HTTP server that have no request under way. Returns false, having done
- * nothing, for a server that keeps no list of them.
- *
- * It reads the list behind `closeIdleConnections`, because that method spares a connection that has
- * never sent a byte, such as a browser's spare one, and cuts off a response that is still being flushed.
- */
-export function closeQuietConnections(server: Server): boolean {
+/** The open HTTP/1 connections of a server. Empty on a runtime that does not keep Node's list. */
+export function connectionsOf(server: Server): Connection[] {
   const key = Object.getOwnPropertySymbols(server).find((s) => s.description === 'http.server.connections');
-  const list: Partial<ConnectionList> | undefined = key && Reflect.get(server, key);
-  if (typeof list?.all !== 'function' || typeof list.idle !== 'function') return false;
-
-  const idle = new Set(list.idle());
-  for (const parser of list.all()) {
-    const { socket } = parser;
-    if (!socket || socket._httpMessage || socket.writableLength > 0) continue;
-    if (idle.has(parser) || socket.bytesRead === 0) socket.destroy();
-  }
-  return true;
+  const list: ConnectionList | undefined = key && Reflect.get(server, key);
+  return (list?.all?.() ?? []).flatMap(({ socket }) =>
+    socket ? [{ socket, response: socket._httpMessage ?? undefined }] : [],
+  );
 }

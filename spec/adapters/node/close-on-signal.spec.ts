@@ -1,33 +1,15 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
 import { Agent } from 'node:http';
 import { connect as connectHttp2 } from 'node:http2';
 import { connect } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
 import { DependencyConfigurator } from 'scopewire';
 import { closeOnSignal } from 'scopewire/node';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { send } from '../http/support/client.js';
+import { useBundle } from './bundle.js';
 
-const dir = mkdtempSync(join(tmpdir(), 'scopewire-signal-'));
-const program = join(dir, 'service.mjs');
-
-beforeAll(() =>
-  build({
-    entryPoints: [fileURLToPath(new URL('service.ts', import.meta.url))],
-    outfile: program,
-    bundle: true,
-    platform: 'node',
-    format: 'esm',
-    target: 'node20',
-    banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
-  }).then(() => {}),
-);
-afterAll(() => rmSync(dir, { recursive: true }));
+const program = useBundle('service.ts');
 
 async function start(settings = {}) {
   const child = spawn(process.execPath, [program, JSON.stringify({ timeout: 600_000, ...settings })]);
@@ -51,7 +33,7 @@ describe('closeOnSignal', () => {
     await printed('worker closing');
     expect((await send(port)).status).toBe(0);
     child.stdin.write('finish');
-    expect(await reply).toMatchObject({ status: 200, text: '"done"' });
+    expect(await reply).toMatchObject({ status: 200, text: '"done"', headers: { connection: 'close' } });
     expect(await exited).toBe(0);
     expect(events()).toEqual(['handling', 'worker closing', 'committed', 'pool closed']);
   });
@@ -87,6 +69,16 @@ describe('closeOnSignal', () => {
     expect((await reply).complete).toBe(false);
     expect(events()).toEqual(['handling', 'worker closing', 'aborted', 'pool closed']);
     expect(output.err).toContain('GET /slow');
+  });
+
+  it('fails readiness, and goes on serving for the delay', async () => {
+    const { child, port, printed, exited, events } = await start({ delay: 600_000 });
+    child.kill('SIGTERM');
+    await printed('not ready');
+    expect(await send(port)).toMatchObject({ status: 200, headers: { connection: 'close' } });
+    child.kill('SIGTERM');
+    expect(await exited).toBe(143);
+    expect(events()).toEqual(['not ready']);
   });
 
   it('exits at once on a second signal', async () => {

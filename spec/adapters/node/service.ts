@@ -7,7 +7,7 @@ import { Dependency, DependencyConfigurator, Scope, token } from 'scopewire';
 import { handler, requestScope } from 'scopewire/express';
 import { closeOnSignal } from 'scopewire/node';
 
-const { timeout, http2, strayTimer, brokenWorker, echo } = JSON.parse(process.argv[2]!);
+const { timeout, delay, http2, strayTimer, brokenWorker, echo } = JSON.parse(process.argv[2]!);
 const Pool = token<object>('Pool');
 const Transaction = token<object>('Transaction');
 const finish = once(process.stdin, 'data').then(() => process.stdin.destroy());
@@ -33,13 +33,16 @@ app.get(
 const server = http2
   ? createHttp2Server((_req, res) => res.end())
   : createServer({ keepAliveTimeout: 600_000 }, app);
+// Sessions under TLS cannot be found this way, so closeOnSignal must do without.
+if (http2) Reflect.deleteProperty(process, '_getActiveHandles');
 const worker = {
   async close() {
     console.log('worker closing');
     if (brokenWorker) throw new Error('the queue is gone');
   },
 };
-closeOnSignal(di, { servers: [server], workers: [worker], timeout });
+const onShutdown = delay && (() => console.log('not ready'));
+closeOnSignal(di, { servers: [server], workers: [worker], timeout, delay, onShutdown });
 if (echo) {
   if (echo === 'terminal') process.stderr.isTTY = true;
   else process.env.npm_lifecycle_script = 'npm run build && exec node service.js';

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer, get } from 'node:http';
+import { connect as connectHttp2, createServer as createHttp2Server } from 'node:http2';
 import { connect, type AddressInfo } from 'node:net';
 import { buffer, text } from 'node:stream/consumers';
 import express from 'express';
@@ -70,6 +71,65 @@ describe('shutdown', () => {
     expect(events).toEqual(['answered', 'hook', 'closed']);
   });
 
+  it('closes nothing until onShutdown has settled, and serves until then', async () => {
+    const { di, events } = await container();
+    const server = createServer((_req, res) => res.end());
+    const port = await listen(server);
+    const onShutdown = async () => {
+      const { status, headers } = await send(port);
+      events.push(`${status} ${headers.connection}`);
+    };
+    await shutdown(di, { servers: [server], workers: [{ close: () => events.push('worker') }], onShutdown });
+    expect(events).toEqual(['200 close', 'worker', 'closed']);
+  });
+
+  it('starts the timeout after the delay', async () => {
+    const { di, events } = await container();
+    const start = performance.now();
+    let waited = 0;
+    const close = () => ((waited = performance.now() - start), aWhile());
+    await shutdown(di, { workers: [{ close }], delay: 1100, timeout: 1000 });
+    expect(waited).toBeGreaterThan(1090);
+    expect(events).toEqual(['closed']);
+  });
+
+  it.each([
+    [() => JSON.parse('{'), 'JSON'],
+    [() => new Promise(() => {}), 'Still busy after 10 ms: onShutdown.'],
+  ])(
+    'reports an onShutdown that fails or hangs, and closes all the same (%#)',
+    async (onShutdown, message) => {
+      const { di, events } = await container();
+      const workers = [{ close: () => events.push('worker') }];
+      await expect(shutdown(di, { workers, onShutdown, timeout: 10 })).rejects.toThrow(message);
+      expect(events).toEqual(['worker', 'closed']);
+    },
+  );
+
+  it('closes the idle HTTP/2 sessions of a Fastify instance', async () => {
+    const { di } = await container();
+    const app = Fastify({ http2: true, forceCloseConnections: false }).get('/', async () => 'ok');
+    const client = connectHttp2(await app.listen({ host: '127.0.0.1', port: 0 }));
+    expect(await text(client.request())).toBe('ok');
+    await Promise.all([shutdown(di, { servers: [app], timeout: 10_000 }), once(client, 'close')]);
+  });
+
+  it('breaks an HTTP/2 session that is still busy at the timeout', async () => {
+    const { di } = await container();
+    const server = createHttp2Server().listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    const client = connectHttp2(`http://127.0.0.1:${(server.address() as AddressInfo).port}`);
+    client
+      .on('error', () => {})
+      .request()
+      .on('error', () => {})
+      .resume();
+    await once(server, 'stream');
+    const closed = once(server, 'close');
+    await expect(shutdown(di, { servers: [server], timeout: 10 })).rejects.toThrow('servers[0]');
+    await closed;
+  });
+
   it('takes a server that is not listening, and a second call', async () => {
     const { di, events } = await container();
     const servers = [createServer()];
@@ -103,6 +163,10 @@ describe('shutdown', () => {
     [{ server: createServer() }, 'no option "server"'],
     [{ workers: [undefined] }, 'workers[0] has no close method'],
     [{ timeout: NaN }, 'timeout must be a number'],
+    [{ delay: '5' }, 'delay must be a finite number'],
+    [{ delay: Infinity }, 'delay must be a finite number'],
+    [{ delay: -1 }, 'delay must be a finite number'],
+    [{ onShutdown: true }, 'onShutdown must be a function'],
     [{ timeout: '10s' }, 'timeout must be a number'],
   ])('refuses bad options before it closes anything (%#)', async (options, message) => {
     const { di, events } = await container();
