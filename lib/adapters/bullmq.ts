@@ -1,6 +1,7 @@
 import type { Job } from 'bullmq';
-import { DependencyError, token, type DependencyConfigurator, type Scope, type Token } from '../index.js';
+import { token, type DependencyConfigurator, type Scope, type Token } from '../index.js';
 import { arityOf } from './arity.js';
+import { runAttempt } from './bullmq/attempt.js';
 import type { Lend } from './http/signatures.js';
 
 /**
@@ -21,7 +22,7 @@ export const CurrentJob: Token<Job> = token<Job>('CurrentJob');
 export interface JobProcessorOptions<J> {
   /** Runs before the processor, to provide more scope values. */
   setup?: (scope: Scope, job: J) => unknown;
-  /** Hears of a failed cleanup, which never changes the job's result. The default logs it. */
+  /** Hears of what BullMQ does not record, such as a failed cleanup or a lost lock. The default logs it. */
   onError?: (error: unknown, job: J) => unknown;
 }
 
@@ -41,7 +42,8 @@ type Lends<J> =
 
 /**
  * Makes a BullMQ processor that gives each attempt its own scope. The scope commits if `fn` returns, and is
- * closed before BullMQ records the result. Cancelling the job aborts `scope.signal`.
+ * closed before BullMQ records the result. Cancelling the job aborts `scope.signal`. So do a lost lock and the
+ * shutdown's timeout, after which nothing commits and the job is left for another worker.
  *
  * @example
  * async function sendReceipt(job: Job<{ orderId: number }>, mailer = Dependency(Mailer)) {
@@ -62,7 +64,7 @@ export function jobProcessor<J extends Job = Job, R = unknown>(
 export function jobProcessor<J extends Job, R>(
   di: DependencyConfigurator,
   fn: (...args: never[]) => R,
-  { setup, onError = logCleanupError }: JobProcessorOptions<J> = {},
+  { setup, onError = logError }: JobProcessorOptions<J> = {},
 ): JobProcessor<J, R> {
   if (typeof di?.scope !== 'function' || typeof fn !== 'function') {
     throw new TypeError('jobProcessor takes the container, then a function: jobProcessor(di, fn).');
@@ -70,39 +72,29 @@ export function jobProcessor<J extends Job, R>(
   const arity = arityOf(fn);
   di.addScopeValue(CurrentJob, { ifAbsent: true });
   // BullMQ creates the signal only for a processor that declares three parameters.
-  return async (job, lockToken, signal): Promise<Awaited<R>> => {
-    const scope = di.scope({ signal });
-    const release = scope.hold(() => `job ${job.id} (${job.name}) of queue ${job.queueName}`);
-    let failure: { error: unknown } | undefined;
-    try {
-      return await scope.enter(async () => {
-        scope.provide(CurrentJob, job);
-        await setup?.(scope, job);
-        const run = scope.resolveSync(fn) as (...args: unknown[]) => Promise<Awaited<R>>;
-        const result = await run(...[job, lockToken, signal].slice(0, arity));
-        await scope.commit();
-        return result;
-      });
-    } catch (error) {
-      failure = { error: asThrown(error) };
-      throw failure.error;
-    } finally {
-      release();
-      // Failing the job here would retry work that has committed, or hide the error that BullMQ acts on.
-      await scope
-        .close(failure)
-        .catch((error: unknown) => onError(error, job))
-        .catch((error: unknown) => logCleanupError(error, job));
-    }
+  return (job, lockToken, signal) => {
+    const work = async (scope: Scope): Promise<Awaited<R>> => {
+      scope.provide(CurrentJob, job);
+      await setup?.(scope, job);
+      const run = scope.resolveSync(fn) as (...args: unknown[]) => Promise<Awaited<R>>;
+      return await run(...[job, lockToken, signal].slice(0, arity));
+    };
+    const report = async (error: unknown): Promise<void> => {
+      try {
+        await onError(error, job);
+      } catch (failure) {
+        logError(failure, job);
+      }
+    };
+    return runAttempt(di, job, signal, work, report);
   };
 }
 
-/** BullMQ tells its control errors by class, name or message, so a provider's error must not arrive wrapped. */
-function asThrown(error: unknown): unknown {
-  const wrapped = error instanceof DependencyError && error.code === 'PROVIDER_FAILED';
-  return wrapped && error.cause instanceof Error ? error.cause : error;
-}
-
-function logCleanupError(error: unknown, job: Job): void {
-  console.error('scopewire: a cleanup failed after job %s of queue %s.', job.id, job.queueName, error);
+function logError(error: unknown, job: Job): void {
+  console.error(
+    'scopewire: an error that BullMQ does not record, in job %s of queue %s.',
+    job.id,
+    job.queueName,
+    error,
+  );
 }

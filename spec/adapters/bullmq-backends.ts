@@ -1,14 +1,16 @@
 import { spawn, spawnSync } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createPostgresBackend, Queue, withBackend, Worker } from 'bullmq';
+import * as bullmq from 'bullmq';
+import * as bullmq5 from 'bullmq5';
+import { afterAll, beforeAll, onTestFinished } from 'vitest';
 import { startPostgres } from '../../docs/examples/support/postgres.js';
 
-export interface Backend {
-  Queue: typeof Queue;
-  Worker: typeof Worker;
+interface Backend {
+  library: typeof bullmq;
   connection: object;
   stop(): Promise<void>;
 }
@@ -17,13 +19,13 @@ async function postgres(): Promise<Backend> {
   const server = await startPostgres();
   return {
     // The classes differ from the Redis ones only in their connection type.
-    ...(withBackend(createPostgresBackend) as unknown as Pick<Backend, 'Queue' | 'Worker'>),
+    library: { ...bullmq, ...(bullmq.withBackend(bullmq.createPostgresBackend) as object) },
     connection: { connectionString: server.url, migrate: true },
     stop: () => server.stop(),
   };
 }
 
-async function redis(): Promise<Backend> {
+async function redis(library: unknown): Promise<Backend> {
   const dir = mkdtempSync(join(tmpdir(), 'scopewire-redis-'));
   const path = join(dir, 'socket');
   const server = spawn('redis-server', ['--port', '0', '--unixsocket', path, '--save', '', '--dir', dir]);
@@ -45,10 +47,47 @@ async function redis(): Promise<Backend> {
     await stop();
     throw new Error('redis-server did not start. With CI set these specs never skip: install it.', { cause });
   }
-  return { Queue, Worker, connection: { path }, stop };
+  return { library: library as typeof bullmq, connection: { path }, stop };
 }
 
+const noRedis = !process.env.CI && !!spawnSync('redis-server', ['--version']).error;
+
 export const backends = [
-  { name: 'PostgreSQL', start: postgres, skip: false },
-  { name: 'Redis', start: redis, skip: !process.env.CI && !!spawnSync('redis-server', ['--version']).error },
+  { name: 'BullMQ 6 on PostgreSQL', start: postgres, skip: false },
+  { name: 'BullMQ 6 on Redis', start: () => redis(bullmq), skip: noRedis },
+  { name: 'BullMQ 5 on Redis', start: () => redis(bullmq5), skip: noRedis },
 ];
+
+/** Runs a backend for the specs of the enclosing `describe`. */
+export function useBackend({ start, skip }: (typeof backends)[number]) {
+  let backend: Backend;
+  beforeAll(async () => {
+    if (!skip) backend = await start();
+  });
+  afterAll(() => backend?.stop());
+
+  /** A worker on a new queue, or on the named one. */
+  async function serve(processor: bullmq.Processor, options = {}, name: string = randomUUID()) {
+    const { library, connection } = backend;
+    const queue = new library.Queue(name, { connection });
+    const worker = new library.Worker(name, processor, { connection, ...options });
+    onTestFinished(async () => {
+      await worker.close();
+      await queue.close();
+    });
+    const errors: Error[] = [];
+    worker.on('failed', (_job, error) => errors.push(error));
+    await Promise.all([queue.waitUntilReady(), worker.waitUntilReady()]);
+
+    /** Adds a job, and gives BullMQ's record of it once the worker has emitted `event` for it. */
+    async function run(event: 'completed' | 'failed', data = {}, jobOptions = {}) {
+      const jobId = randomUUID();
+      const ended = new Promise((resolve) => worker.on(event, (job) => job?.id === jobId && resolve(job)));
+      await queue.add('work', data, { jobId, ...jobOptions });
+      await ended;
+      return (await queue.getJob(jobId))!;
+    }
+    return { queue, worker, errors, run };
+  }
+  return { serve, library: () => backend.library };
+}

@@ -1,19 +1,10 @@
 // oxlint-disable typescript/no-useless-default-assignment -- the container, not the caller, fills these parameters
-import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import {
-  DelayedError,
-  RateLimitError,
-  UnrecoverableError,
-  WaitingChildrenError,
-  WaitingError,
-  type Job,
-  type Processor,
-} from 'bullmq';
+import type { Job, Processor } from 'bullmq';
 import { Dependency, DependencyConfigurator, injected, Scope, token } from 'scopewire';
 import { CurrentJob, jobProcessor } from 'scopewire/bullmq';
-import { afterAll, beforeAll, describe, expect, expectTypeOf, it, onTestFinished, vi } from 'vitest';
-import { backends, type Backend } from './bullmq-backends.js';
+import { describe, expect, expectTypeOf, it, onTestFinished, vi } from 'vitest';
+import { backends, useBackend } from './bullmq-backends.js';
 
 class Unit {
   constructor(readonly job: Job) {}
@@ -54,35 +45,9 @@ function gate() {
   return { opened: new Promise<void>((resolve) => (open = resolve)), open };
 }
 
-describe.each(backends)('jobProcessor on $name', ({ start, skip }) => {
-  let backend: Backend;
-  beforeAll(async () => {
-    if (!skip) backend = await start();
-  });
-  afterAll(() => backend?.stop());
-
-  async function serve(processor: Processor, options = {}) {
-    const { Queue, Worker, connection } = backend;
-    const queue = new Queue(randomUUID(), { connection });
-    const worker = new Worker(queue.name, processor, { connection, ...options });
-    onTestFinished(async () => {
-      await worker.close();
-      await queue.close();
-    });
-    const errors: Error[] = [];
-    worker.on('failed', (_job, error) => errors.push(error));
-    await Promise.all([queue.waitUntilReady(), worker.waitUntilReady()]);
-
-    /** Adds a job, and gives BullMQ's record of it once the worker has emitted `event` for it. */
-    async function run(event: 'completed' | 'failed', data = {}, jobOptions = {}) {
-      const jobId = randomUUID();
-      const ended = new Promise((resolve) => worker.on(event, (job) => job?.id === jobId && resolve(job)));
-      await queue.add('work', data, { jobId, ...jobOptions });
-      await ended;
-      return (await queue.getJob(jobId))!;
-    }
-    return { queue, worker, errors, run };
-  }
+describe.each(backends)('jobProcessor with $name', (backend) => {
+  const { skip } = backend;
+  const { serve, library } = useBackend(backend);
 
   describe.skipIf(skip)('an attempt', () => {
     it('commits and closes before BullMQ records the result', async () => {
@@ -228,7 +193,7 @@ describe.each(backends)('jobProcessor on $name', ({ start, skip }) => {
   describe.skipIf(skip)('a failed cleanup', () => {
     const broken = new Error('cannot release');
     const work = async (job: Job, _unit = Dependency(Unit)) => {
-      if (job.data.fail) throw new UnrecoverableError('bad data');
+      if (job.data.fail) throw new (library().UnrecoverableError)('bad data');
       return 'done';
     };
 
@@ -272,7 +237,7 @@ describe.each(backends)('jobProcessor on $name', ({ start, skip }) => {
     }
 
     it('UnrecoverableError, or a subclass, ends the retries', async () => {
-      const error = new (class BadData extends UnrecoverableError {})('bad data');
+      const error = new (class BadData extends library().UnrecoverableError {})('bad data');
       const { run, errors, log } = await serveFirst(async () => error);
       const job = await run('failed', {}, { attempts: 3 });
       expect(await job.getState()).toBe('failed');
@@ -283,10 +248,11 @@ describe.each(backends)('jobProcessor on $name', ({ start, skip }) => {
     it.each([
       [
         'DelayedError',
-        (job: Job) => job.moveToDelayed(Date.now() + 20, job.token).then(() => new DelayedError()),
+        (job: Job) =>
+          job.moveToDelayed(Date.now() + 20, job.token).then(() => new (library().DelayedError)()),
       ],
-      ['WaitingError', (job: Job) => job.moveToWait(job.token).then(() => new WaitingError())],
-      ['RateLimitError', async () => new RateLimitError()],
+      ['WaitingError', (job: Job) => job.moveToWait(job.token).then(() => new (library().WaitingError)())],
+      ['RateLimitError', async () => new (library().RateLimitError)()],
     ])('%s puts the job back, uncommitted and not failed', async (name, control) => {
       const { run, errors, log } = await serveFirst(control, { limiter: { max: 100, duration: 20 } });
       await run('completed');
@@ -298,7 +264,7 @@ describe.each(backends)('jobProcessor on $name', ({ start, skip }) => {
       const { run, errors, log, queue } = await serveFirst(async (job) => {
         await queue.add('child', {}, { parent: { id: job.id!, queue: job.queueQualifiedName } });
         await job.moveToWaitingChildren(job.token!);
-        return new WaitingChildrenError();
+        return new (library().WaitingChildrenError)();
       });
       await run('completed');
       expect(errors).toEqual([]);
@@ -324,6 +290,13 @@ it("keeps the types of a job's data and result", () => {
   jobProcessor(di, async (unit = Dependency(Unit)) => expectTypeOf(unit).toEqualTypeOf<Unit>());
   // @ts-expect-error The first parameter is the job.
   jobProcessor(di, async (name: string) => name);
+});
+
+it('runs a stand-in for a job, as a unit test would give it', async () => {
+  const { di, log } = application();
+  const job = { data: 7, token: 'lock', getState: () => 'active' } as unknown as Job;
+  expect(await jobProcessor(di, async ({ data }: Job, _unit = Dependency(Unit)) => data)(job)).toBe(7);
+  expect(log).toEqual(COMMITTED);
 });
 
 it('refuses what is not a function at once, not on the first job', () => {
