@@ -9,11 +9,7 @@ import { Dependency, Scope } from '../../lib/index.js';
 import * as forExpress from '../../lib/adapters/express.js';
 import * as forKoa from '../../lib/adapters/koa.js';
 import { kindOf } from './plan.js';
-import { counts, di, Ledger, setUp } from './services.js';
-
-function onError(error: unknown) {
-  if (counts.cleanupErrors++ === 0) console.error(error);
-}
+import { di, Ledger, onError, setUp } from './services.js';
 
 /** Every kind of request writes first, so a wrong commit always leaves a row to find. */
 async function work(body: unknown, ledger: Ledger, scope: Scope) {

@@ -12,7 +12,7 @@ type Request = Observations['requests'][number];
 
 const HEAP_ALLOWANCE = 1.5e6;
 
-const n = (count: number) => count.toLocaleString('en');
+export const n = (count: number) => count.toLocaleString('en');
 const megabytes = (bytes: number) => (bytes / 1e6).toFixed(2);
 const statusOf = (outcome: Outcome) => (typeof outcome === 'string' ? 0 : outcome.status);
 const succeeded = ({ outcome }: Request) => statusOf(outcome) >= 200 && statusOf(outcome) < 300;

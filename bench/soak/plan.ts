@@ -25,6 +25,11 @@ export function chance(id: number): number {
 
 export const kindOf = (id: number): Kind => DECK[Math.floor(chance(id) * DECK.length)]!;
 
+/** What the same numbers ask of a job. Any other kind just returns. */
+export const FAILING_JOBS: readonly Kind[] = ['thrown', 'refused', 'provider-fails', 'commit-fails'];
+/** How many jobs each interrupted worker keeps running past its shutdown's timeout. */
+export const OVERDUE_JOBS = 6;
+
 /** Mistakes that `--break` builds into the server, to show that each check can fail. */
 export const FAULTS = [
   'unclosed-scope',
@@ -35,6 +40,7 @@ export const FAULTS = [
   'shared-state',
   'retained-scope',
   'no-drain',
+  'failed-at-timeout',
 ] as const;
 export type Fault = (typeof FAULTS)[number];
 

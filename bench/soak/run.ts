@@ -1,19 +1,13 @@
-import { fork } from 'node:child_process';
-import { EventEmitter, once } from 'node:events';
 import { Agent } from 'node:http';
-import { text } from 'node:stream/consumers';
-import { fileURLToPath } from 'node:url';
-import { Pool } from 'pg';
 import type { Framework } from './apps.js';
 import { send, type Outcome, type Target } from './client.js';
-import type { Fault, Sample } from './plan.js';
+import type { Sample } from './plan.js';
+import { openLedger, startProcess, type Setup } from './setup.js';
 
-export interface Settings {
-  databaseUrl: string;
+export interface Settings extends Setup {
   requests: number;
   rounds: number;
   connections: number;
-  fault: Fault | undefined;
 }
 
 export interface Observations {
@@ -26,39 +20,12 @@ export interface Observations {
   exitCode: number | string;
 }
 
-async function startServer(framework: Framework, { databaseUrl, fault }: Settings) {
-  const child = fork(fileURLToPath(new URL('./server.ts', import.meta.url)), [framework], {
-    execArgv: [...process.execArgv, '--expose-gc'],
-    env: { ...process.env, DATABASE_URL: databaseUrl, SOAK_FAULT: fault },
-    stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
-  });
-  const exited = Promise.all([once(child, 'exit'), text(child.stdout!)]);
-  const died = exited.then(
-    ([[code, signal]]) => new Error(`The server ended early, with ${signal ?? code}.`),
-  );
-  const written = new EventEmitter();
-  const replies = new EventEmitter();
-  child.on('message', (message: { written?: number }) => {
-    if (message.written) written.emit(String(message.written));
-    else replies.emit('reply', message);
-  });
-  async function reply() {
-    const result = await Promise.race([once(replies, 'reply'), died]);
-    if (result instanceof Error) throw result;
-    return result[0];
-  }
-  const target: Target = { port: (await reply()).port, written };
-  return { child, exited, reply, target };
-}
-
 /** Loads one server in rounds, samples it at rest after each, then sends SIGTERM in the middle of one more. */
 export async function soak(framework: Framework, settings: Settings): Promise<Observations> {
-  const { databaseUrl, connections, rounds } = settings;
-  const database = new Pool({ connectionString: databaseUrl });
-  database.on('error', (error) => console.error(`Lost an idle database connection: ${error.message}`));
-  await database.query(`drop table if exists ledger;
-    create table ledger (id int primary key, parent int references ledger deferrable initially deferred)`);
-  const { child, exited, reply, target } = await startServer(framework, settings);
+  const { connections, rounds } = settings;
+  const database = await openLedger(settings);
+  const { child, written, reply, exit } = startProcess('./server.ts', framework, settings);
+  const target: Target = { port: (await reply()).port, written };
   const agents = Array.from({ length: connections }, () => new Agent({ keepAlive: true, maxSockets: 1 }));
 
   const requests: Observations['requests'] = [];
@@ -98,19 +65,9 @@ export async function soak(framework: Framework, settings: Settings): Promise<Ob
     const signalAt = sent + 3 * connections;
     await Promise.all(agents.map((agent) => drive(agent, signalAt + 20 * connections, signalAt)));
 
-    const overdue = setTimeout(() => child.kill('SIGKILL'), 30_000);
-    const [[code, signal], report] = await exited;
-    clearTimeout(overdue);
+    const { atExit, exitCode } = await exit();
     const { rows } = await database.query<{ id: number }>('select id from ledger');
-    const atExit = report ? JSON.parse(report) : undefined;
-    return {
-      requests,
-      rows: new Set(rows.map(({ id }) => id)),
-      readBack,
-      atRest,
-      atExit,
-      exitCode: signal ?? code,
-    };
+    return { requests, rows: new Set(rows.map(({ id }) => id)), readBack, atRest, atExit, exitCode };
   } finally {
     child.kill('SIGKILL');
     for (const agent of agents) agent.destroy();

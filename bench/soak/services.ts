@@ -13,6 +13,10 @@ export const counts: Omit<Sample, 'heapBytes'> = {
   openAtSignal: 0,
 };
 
+export function onError(error: unknown): void {
+  if (counts.cleanupErrors++ === 0) console.error(error);
+}
+
 const RequestId = token<number>('RequestId');
 const retained: unknown[] = [];
 
