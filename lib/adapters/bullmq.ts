@@ -1,6 +1,5 @@
 import type { Job } from 'bullmq';
-import { token, type DependencyConfigurator, type Scope, type Token } from '../index.js';
-import { arityOf } from './arity.js';
+import { token, type DependencyConfigurator, Scope, type Token } from '../index.js';
 import { runAttempt } from './bullmq/attempt.js';
 import type { Lend } from './http/signatures.js';
 
@@ -69,15 +68,15 @@ export function jobProcessor<J extends Job, R>(
   if (typeof di?.scope !== 'function' || typeof fn !== 'function') {
     throw new TypeError('jobProcessor takes the container, then a function: jobProcessor(di, fn).');
   }
-  const arity = arityOf(fn);
+  const processor = Scope.createHandler(fn);
+  di.root.checkHandler(processor);
   di.addScopeValue(CurrentJob, { ifAbsent: true });
   // BullMQ creates the signal only for a processor that declares three parameters.
   return (job, lockToken, signal) => {
     const work = async (scope: Scope): Promise<Awaited<R>> => {
       scope.provide(CurrentJob, job);
       await setup?.(scope, job);
-      const run = scope.resolveSync(fn) as (...args: unknown[]) => Promise<Awaited<R>>;
-      return await run(...[job, lockToken, signal].slice(0, arity));
+      return (await scope.callHandler(processor, undefined, [job, lockToken, signal])) as Awaited<R>;
     };
     const report = async (error: unknown): Promise<void> => {
       try {

@@ -18,9 +18,9 @@ export class CallSite {
   #keys: Key[] = [];
   #nodes: Node[] = [];
 
-  constructor(container: Container, { fn, handle }: Callable) {
+  constructor(container: Container, { name }: Callable) {
     this.#container = container;
-    this.name = fn.name || handle.name || '(anonymous function)';
+    this.name = name || '(anonymous function)';
   }
 
   /** The node for the function's n-th dependency. */

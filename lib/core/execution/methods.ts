@@ -3,8 +3,8 @@ import type { Key } from '../keys/key.js';
 import { bindArgument, bindDependency } from '../keys/substitute.js';
 import type { Node } from '../planning/node.js';
 import { typeArgumentsOf } from '../planning/recipe.js';
-import { type AnyFunction, declareCallable } from '../reflection/callable.js';
-import { type MarkedMethod, markedMethodsOf } from '../reflection/methods.js';
+import { type AnyFunction, type Callable, declareCallable } from '../reflection/callable.js';
+import { type MarkedMethod, markedMethodsOf, methodCallable } from '../reflection/methods.js';
 import { transformedBaseArguments } from '../reflection/transformed/index.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import { callInjected } from './call.js';
@@ -16,7 +16,7 @@ const TYPE_ARGUMENTS = Symbol('scopewire.typeArguments');
 
 type Owned = { [OWNER]?: ScopeState; [TYPE_ARGUMENTS]?: readonly Key[] };
 
-const wrappers = new WeakMap<MarkedMethod, AnyFunction>();
+const injectors = new WeakMap<MarkedMethod, AnyFunction>();
 
 export function injectMethods(node: Node, instance: unknown, state: ScopeState): void {
   if (typeof instance !== 'object' || instance === null) return;
@@ -33,17 +33,24 @@ export function injectMethods(node: Node, instance: unknown, state: ScopeState):
   defineHidden(instance, OWNER, state);
   const typeArguments = typeArgumentsOf(node);
   if (typeArguments.length > 0) defineHidden(instance, TYPE_ARGUMENTS, typeArguments);
-  for (const method of methods) {
-    const own: unknown = Object.getOwnPropertyDescriptor(instance, method.name)?.value;
-    if (own === undefined) {
-      defineHidden(instance, method.name, wrapperOf(method));
-    } else if (typeof own === 'function' && own.name === `bound ${method.callable.fn.name}`) {
-      // The constructor bound it, and it has to stay bound.
-      const bound = wrapperOf(method).bind(instance);
-      declareCallable(bound, method.callable.fn, undefined);
-      Reflect.set(instance, method.name, bound);
-    }
-  }
+  for (const method of methods) injectMethod(instance, method);
+}
+
+function injectMethod(instance: object, method: MarkedMethod): void {
+  const { name, prototype, isGetter } = method;
+  const own: unknown = isGetter
+    ? Reflect.get(instance, name)
+    : Object.getOwnPropertyDescriptor(instance, name)?.value;
+  if (own === undefined) return defineHidden(instance, name, sharedInjector(method));
+  if (typeof own !== 'function') return;
+  // The constructor or a decorator has bound or wrapped it for this instance, and it has to stay so.
+  const isBound = !isGetter && own.name === `bound ${method.current().fn.name}`;
+  const callable = isBound ? method.current() : methodCallable(prototype, name, own);
+  if (!isBound && !callable.isWrapper) return;
+  const bound = injector(() => callable).bind(instance);
+  declareCallable(bound, callable);
+  if (isGetter) defineHidden(instance, name, bound);
+  else Reflect.set(instance, name, bound);
 }
 
 /** Puts an instance's type arguments into a marker of one of its methods, as the class that declares it sees them. */
@@ -68,18 +75,22 @@ function share(instance: Owned, state: ScopeState): void {
   if (above === undefined) instance[OWNER] = state.container.root;
 }
 
-function wrapperOf(method: MarkedMethod): AnyFunction {
-  const known = wrappers.get(method);
-  if (known !== undefined) return known;
-  const { callable } = method;
-  function wrapper(this: unknown, ...args: unknown[]): unknown {
+function sharedInjector(method: MarkedMethod): AnyFunction {
+  let shared = injectors.get(method);
+  if (shared === undefined) injectors.set(method, (shared = injector(() => method.current())));
+  return shared;
+}
+
+/** A method that calls another, injected from the scope that owns `this`. */
+function injector(target: () => Callable): AnyFunction {
+  function inject(this: unknown, ...args: unknown[]): unknown {
+    const callable = target();
     const state = (this as Owned | undefined)?.[OWNER];
     if (state === undefined) return callable.fn.apply(this, args);
     return callInjected(callable, callSiteOf(state.container, callable), state, this, args);
   }
-  declareCallable(mimic(wrapper, callable.fn), callable.fn, undefined);
-  wrappers.set(method, wrapper);
-  return wrapper;
+  declareCallable(inject, target);
+  return mimic(inject, target().fn);
 }
 
 /** Gives a wrapper the name and length of what it wraps. Frameworks tell kinds of handler apart by length. */

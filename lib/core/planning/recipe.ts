@@ -13,9 +13,9 @@ import {
   blueprintOfFunction,
   blueprintOfListedClass,
 } from '../reflection/blueprint.js';
-import { type Callable, callableOf } from '../reflection/callable.js';
+import { type Callable, callableOf, isAsync } from '../reflection/callable.js';
 import { markedMethodsOf } from '../reflection/methods.js';
-import { HIDDEN_SOURCE, NO_MARKERS } from '../reflection/signature.js';
+import { showsMarkers } from '../reflection/signature.js';
 import type { Provider } from '../registry/provider.js';
 import { constant, leaf, type Node, type Step, Trait } from './node.js';
 import type { Plan } from './plan.js';
@@ -239,7 +239,7 @@ class Recipe {
     ];
     node.traits |= Trait.mayWait;
     if (typeof known !== 'function') return;
-    if (callableOf(known).async) {
+    if (isAsync(callableOf(known))) {
       node.timing = 'async';
       node.traits |= Trait.async;
     }
@@ -250,7 +250,7 @@ class Recipe {
 
 /** Whether calling a provider's function with these dependencies may evaluate a marker. */
 export function hasMarkers({ signature }: Callable, given: readonly Node[]): boolean {
-  if (signature === NO_MARKERS || signature === HIDDEN_SOURCE) return false;
+  if (!showsMarkers(signature)) return false;
   const isLeftOut = (node: Node | undefined): boolean =>
     node === undefined || (node.settled && node.value === undefined);
   return signature.nested > 0 || signature.positions.some((position) => isLeftOut(given[position]));

@@ -1,42 +1,50 @@
 import type { Key } from '../keys/key.js';
-import { type Signature, signatureOf } from './signature.js';
+import { HIDDEN_SOURCE, type Signature, signatureOf } from './signature.js';
 import { sourceOf } from './tokenize.js';
 
 export type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
 
 /** How to call a function with injection. */
 export interface Callable {
-  /** The function underneath `injected` or the wrapper of a method. */
+  /** The function to call: the one underneath `injected`, or underneath an instance's own copy of a method. */
   readonly fn: AnyFunction;
   /** The keys of its leading parameters, from `injected`. */
   readonly keys: readonly Key[] | undefined;
-  /** The function as the user holds it, which has the name to show. */
-  readonly handle: Function;
+  /** The name to show. */
+  readonly name: string;
   readonly source: string;
   readonly signature: Signature;
-  /** Declared with `async`, as a function or as a generator. */
-  readonly async: boolean;
+  /** `fn` is a decorator's wrapper or a stub, and `signature` is that of the method that the class declares. */
+  readonly isWrapper: boolean;
 }
 
-const callables = new WeakMap<Function, Callable>();
+const callables = new WeakMap<Function, Callable | (() => Callable)>();
 
 export function callableOf(fn: Function): Callable {
-  return callables.get(fn) ?? declareCallable(fn, fn, undefined);
+  let callable = callables.get(fn);
+  if (callable === undefined) callables.set(fn, (callable = read(fn as AnyFunction)));
+  return typeof callable === 'function' ? callable() : callable;
 }
 
-/** Records that an injected call of `handle` is a call of `fn`. */
-export function declareCallable(handle: Function, fn: Function, keys: readonly Key[] | undefined): Callable {
-  const inner = handle === fn ? undefined : callableOf(fn);
-  const callable = inner
-    ? { ...inner, handle, keys: keys ? [...(inner.keys ?? []), ...keys] : inner.keys }
-    : read(fn as AnyFunction);
-  callables.set(handle, callable);
-  return callable;
+/** Records what an injected call of `standIn` calls. Give a function where that can change. */
+export function declareCallable(standIn: Function, callable: Callable | (() => Callable)): void {
+  callables.set(standIn, callable);
 }
 
-function read(fn: AnyFunction & { [Symbol.toStringTag]?: string }): Callable {
+/** Declared with `async`, as a function or as a generator. */
+export function isAsync({ fn, signature, isWrapper }: Callable): boolean {
+  const tag: unknown = Reflect.get(fn, Symbol.toStringTag);
+  return tag === 'AsyncFunction' || tag === 'AsyncGeneratorFunction' || (isWrapper && signature.async);
+}
+
+/** How many arguments a caller may pass without filling the place of a marker. Infinite for `(...args)`. */
+export function arityOf({ fn, keys, signature, isWrapper }: Callable): number {
+  const isStated =
+    signature === HIDDEN_SOURCE || (!isWrapper && !signature.async && signature.arity < Infinity);
+  return Math.max(0, (isStated ? fn.length : signature.arity) - (keys?.length ?? 0));
+}
+
+function read(fn: AnyFunction): Callable {
   const source = sourceOf(fn);
-  const tag = fn[Symbol.toStringTag];
-  const async = tag === 'AsyncFunction' || tag === 'AsyncGeneratorFunction';
-  return { fn, handle: fn, keys: undefined, source, signature: signatureOf(source), async };
+  return { fn, keys: undefined, name: fn.name, source, signature: signatureOf(source), isWrapper: false };
 }

@@ -1,7 +1,7 @@
 import { calledDirectly, invalidArgument } from '../errors/usage.js';
 import type { Key } from '../keys/key.js';
 import type { ArgumentsFor } from './arguments.js';
-import { declareCallable } from './callable.js';
+import { callableOf, declareCallable } from './callable.js';
 
 /**
  * What `resolve(fn)` gives: the same parameters, and a promise of the result.
@@ -57,6 +57,7 @@ export function injected<
     name: { value: fn.name },
     length: { value: Math.max(0, fn.length - keys.length) },
   });
-  declareCallable(handle, fn, [...keys]);
+  const inner = callableOf(fn);
+  declareCallable(handle, { ...inner, keys: [...(inner.keys ?? []), ...keys] });
   return handle;
 }

@@ -1,14 +1,34 @@
-import { type Callable, callableOf } from './callable.js';
-import { HIDDEN_SOURCE, NO_MARKERS } from './signature.js';
+// Which methods have markers. A decorator or a test may have replaced a method on the prototype, but the source of
+// its class still shows the parameters.
+import { type Callable, callableOf, isAsync } from './callable.js';
+import { readSignature, showsMarkers, type Signature } from './signature.js';
+import { classBody, methodHead } from './syntax.js';
+import { type Item, sourceOf } from './tokenize.js';
 
 /** An `async` method that may have markers among its parameters. */
-export interface MarkedMethod {
+export class MarkedMethod {
+  readonly prototype: object;
   readonly name: PropertyKey;
-  readonly callable: Callable;
+  /** The prototype has a getter in its place, as `@autobind` leaves. */
+  readonly isGetter: boolean;
+  #last: Callable | undefined = undefined;
+
+  constructor(prototype: object, name: PropertyKey, isGetter: boolean) {
+    this.prototype = prototype;
+    this.name = name;
+    this.isGetter = isGetter;
+  }
+
+  /** What the prototype has now, since a test may stub it at any time. */
+  current(): Callable {
+    const fn = (this.prototype as Record<PropertyKey, Function>)[this.name]!;
+    return this.#last?.fn === fn ? this.#last : (this.#last = methodCallable(this.prototype, this.name, fn));
+  }
 }
 
 export const NO_METHODS: readonly MarkedMethod[] = [];
 const byPrototype = new WeakMap<object, readonly MarkedMethod[]>();
+const membersByClass = new WeakMap<Function, readonly Item[]>();
 
 /** The methods, own or inherited, that need injection on instances with this prototype. */
 export function markedMethodsOf(prototype: object | null | undefined): readonly MarkedMethod[] {
@@ -18,19 +38,71 @@ export function markedMethodsOf(prototype: object | null | undefined): readonly 
   return methods;
 }
 
+/** How to call `fn`, which stands as the method `name` of objects with this prototype. */
+export function methodCallable(prototype: object | null, name: PropertyKey, fn: Function): Callable {
+  const own = callableOf(fn);
+  if (own.keys !== undefined || own.isWrapper || showsMarkers(own.signature)) return own;
+  const signature = declaredSignature(prototype, name);
+  if (signature === undefined || !showsMarkers(signature)) return own;
+  return { ...own, name: String(name), source: `${String(name)} ${own.source}`, signature, isWrapper: true };
+}
+
+/** The parameters as the nearest class declares them. An override that takes `(...args)` leaves that to its base. */
+export function declaredSignature(prototype: object | null, name: PropertyKey): Signature | undefined {
+  if (prototype === null || typeof name !== 'string') return undefined;
+  const type = Object.hasOwn(prototype, name) ? classOf(prototype) : undefined;
+  if (type !== undefined && sourceOf(type).includes(name)) {
+    if (!membersByClass.has(type)) membersByClass.set(type, classBody(sourceOf(type)));
+    const head = methodHead(membersByClass.get(type)!, name);
+    const signature = head && readSignature(head);
+    if (signature !== undefined && signature.arity < Infinity) return signature;
+  }
+  return declaredSignature(Object.getPrototypeOf(prototype) as object | null, name);
+}
+
 function readMethods(prototype: object): readonly MarkedMethod[] {
-  let methods = markedMethodsOf(Object.getPrototypeOf(prototype) as object | null);
-  if (methods.length > 0) methods = methods.filter(({ name }) => !Object.hasOwn(prototype, name));
-  for (const name of Reflect.ownKeys(prototype)) {
-    if (name === 'constructor') continue;
+  const inherited = markedMethodsOf(Object.getPrototypeOf(prototype) as object | null);
+  const names = Reflect.ownKeys(prototype);
+  if (inherited.length === 0 && names.length === 1 && names[0] === 'constructor') return NO_METHODS;
+
+  const methods = inherited
+    .filter(({ name }) => !Object.hasOwn(prototype, name))
+    .map(({ name, isGetter }) => new MarkedMethod(prototype, name, isGetter));
+  const type = classOf(prototype);
+  const classSource = type === undefined ? '' : sourceOf(type);
+  for (const name of names) {
     // Reading the descriptor runs no getter.
-    const member = Object.getOwnPropertyDescriptor(prototype, name)!.value as Record<symbol, unknown> &
-      Function;
-    if (typeof member !== 'function' || member[Symbol.toStringTag] !== 'AsyncFunction') continue;
-    const callable = callableOf(member);
-    if (callable.signature !== NO_MARKERS && callable.signature !== HIDDEN_SOURCE) {
-      methods = [...methods, { name, callable }];
-    }
+    const { value, get } = Object.getOwnPropertyDescriptor(prototype, name) as {
+      value?: unknown;
+      get?: unknown;
+    };
+    const member = value ?? get;
+    if (name === 'constructor' || typeof member !== 'function') continue;
+    const isAsWritten =
+      classSource.includes(sourceOf(member)) && !inherited.some((base) => base.name === name);
+    if (
+      isAsWritten
+        ? get === undefined && isMarked(member)
+        : isMarked(member) || isDeclaredMarked(prototype, name)
+    )
+      methods.push(new MarkedMethod(prototype, name, get !== undefined));
   }
   return methods.length > 0 ? methods : NO_METHODS;
+}
+
+function isMarked(method: Function): boolean {
+  if (!/^async|function\s*\*/.test(sourceOf(method))) return false;
+  const callable = callableOf(method);
+  const isGenerator = Reflect.get(method, Symbol.toStringTag) === 'AsyncGeneratorFunction';
+  return showsMarkers(callable.signature) && !isGenerator && (isAsync(callable) || callable.signature.async);
+}
+
+function isDeclaredMarked(prototype: object, name: PropertyKey): boolean {
+  const signature = declaredSignature(prototype, name);
+  return signature !== undefined && signature.async && showsMarkers(signature);
+}
+
+function classOf(prototype: object): Function | undefined {
+  const type: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  return typeof type === 'function' && sourceOf(type).startsWith('class') ? type : undefined;
 }

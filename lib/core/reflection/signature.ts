@@ -1,18 +1,37 @@
-import { calleeOf, countNestedCalls, parameterList, splitAtDefault } from './syntax.js';
-import { flatten, splitAtCommas } from './tokenize.js';
+import { calleeOf, countNestedCalls, headOf, type Head, splitAtDefault } from './syntax.js';
+import { flatten, type Item, splitAtCommas } from './tokenize.js';
 
-/** Where a function may have `Dependency()` markers. Functions with the same source text share one. */
+/** What a function's source says about its parameters. Functions with the same text share one. */
 export interface Signature {
-  /** The positions whose default is a call with arguments. */
+  /** The positions whose default is a call with arguments, and so may be a `Dependency()` marker. */
   readonly positions: readonly number[];
+  /** Those of `positions` that call something named `Dependency`. A minifier leaves none. */
+  readonly named: readonly number[];
   /** How many such defaults stand inside destructuring patterns. Infinite when the source is hidden. */
   readonly nested: number;
   /** If one of the calls is a marker then all are, and no default reads another parameter. */
   readonly independent: boolean;
+  /**
+   * How likely the markers are to name the same keys at every call: `constant` if they name only classes and the
+   * like, `variable` if they read other variables, and `computed` if they depend on the call or on a condition.
+   */
+  readonly keys: 'constant' | 'variable' | 'computed';
+  /** How many parameters come before the first default. Infinite if they end in a rest parameter. */
+  readonly arity: number;
+  /** Declared with `async`, even if a compiler has turned it into a generator. */
+  readonly async: boolean;
 }
 
-export const NO_MARKERS: Signature = { positions: [], nested: 0, independent: false };
-export const HIDDEN_SOURCE: Signature = { positions: [], nested: Infinity, independent: false };
+/** That of a bound or native function. */
+export const HIDDEN_SOURCE: Signature = {
+  positions: [],
+  named: [],
+  nested: Infinity,
+  independent: false,
+  keys: 'computed',
+  arity: 0,
+  async: false,
+};
 
 const REMEMBERED_SOURCES = 10_000;
 // A closure made for each request is a new function with old text.
@@ -22,25 +41,62 @@ export function signatureOf(source: string): Signature {
   let signature = bySource.get(source);
   if (signature === undefined) {
     if (bySource.size >= REMEMBERED_SOURCES) bySource.clear();
-    bySource.set(source, (signature = scan(source)));
+    const isHidden = /^function[^(]*\(\) \{\s*\[native code\]\s*\}$/.test(source);
+    bySource.set(source, (signature = isHidden ? HIDDEN_SOURCE : readSignature(headOf(source))));
   }
   return signature;
 }
 
-function scan(source: string): Signature {
-  if (/^function[^(]*\(\) \{\s*\[native code\]\s*\}$/.test(source)) return HIDDEN_SOURCE;
-  const parameters = splitAtCommas(parameterList(source)).map(splitAtDefault);
+/** Whether its source shows a default that may be a marker. */
+export function showsMarkers(signature: Signature): boolean {
+  return signature !== HIDDEN_SOURCE && (signature.positions.length > 0 || signature.nested > 0);
+}
+
+export function readSignature(head: Head): Signature {
+  const parameters = splitAtCommas(head.parameters).map(splitAtDefault);
   const callees = parameters.map(({ initial }) => calleeOf(initial));
   const positions = callees.flatMap((callee, position) => (callee === undefined ? [] : position));
   const nested = parameters.reduce((sum, { target }) => sum + countNestedCalls(target), 0);
-  if (positions.length === 0 && nested === 0) return NO_MARKERS;
 
-  const declared = new Set(parameters.flatMap(({ target }) => flatten(target)));
+  const declared = new Set(parameters.flatMap(({ target }) => flatten(target)).filter(isWord));
+  const readsCall = (word: string): boolean => declared.has(word) || word === 'arguments';
   const independent =
-    parameters.every(({ target }) => target.every((item) => typeof item === 'string')) &&
-    positions.every((position) => callees[position] === callees[positions[0]!]) &&
-    !parameters.some(({ initial }) =>
-      flatten(initial).some((word) => declared.has(word) || word === 'arguments'),
+    nested === 0 &&
+    positions.every((at) => callees[at] === callees[positions[0]!] && parameters[at]!.target.every(isWord)) &&
+    !parameters.some(
+      ({ target, initial }) => flatten(initial).some(readsCall) || flatten(target).includes('='),
     );
-  return { positions, nested, independent };
+  const keys = positions.flatMap((at) => flatten(parameters[at]!.initial.slice(-1)));
+  return {
+    positions,
+    named: positions.filter((at) => /\bDependency\d*$/.test(callees[at]!)),
+    nested,
+    independent,
+    keys: keys.some(readsCall) ? 'computed' : steadinessOf(keys),
+    arity: arityOf(parameters),
+    async: head.async,
+  };
+}
+
+function arityOf(parameters: readonly ReturnType<typeof splitAtDefault>[]): number {
+  const end = parameters.findIndex(
+    ({ target, initial }) => target.length === 0 || target[0] === '...' || initial.length > 0,
+  );
+  if (end < 0) return parameters.length;
+  const isPlain = parameters.slice(0, end).every(({ target }) => target.every(isWord));
+  return isPlain && parameters[end]!.target[0] === '...' ? Infinity : end;
+}
+
+const KEY_FUNCTIONS = /^(?:generic|named|all|optional|lazy|instanceOf|typeArg)$/;
+
+function steadinessOf(words: readonly string[]): Signature['keys'] {
+  // The transform writes its keys as data, under a version number.
+  if (words.some((word, at) => word === 'scopewire' && words[at + 1] === ':')) return 'constant';
+  if (words.some((word) => /^(?:this|[?&|`[])$/.test(word))) return 'computed';
+  const names = words.filter((word, at) => /^[\p{ID_Start}_$]/u.test(word) && words[at + 1] !== '.');
+  return names.every((name) => /^\p{Lu}/u.test(name) || KEY_FUNCTIONS.test(name)) ? 'constant' : 'variable';
+}
+
+function isWord(item: Item): boolean {
+  return typeof item === 'string' && /^[\p{ID_Continue}$]/u.test(item);
 }

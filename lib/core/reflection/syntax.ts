@@ -1,12 +1,58 @@
 // The parts of a function or a class, read from its source text.
-import { flatten, isGroup, type Item, splitAtCommas, Tokenizer } from './tokenize.js';
+import { flatten, type Group, isGroup, type Item, splitAtCommas, Tokenizer } from './tokenize.js';
+
+/** How a function or a method is declared. */
+export interface Head {
+  readonly parameters: Item[];
+  readonly async: boolean;
+}
 
 export function parameterList(source: string): Item[] {
+  return headOf(source).parameters;
+}
+
+export function headOf(source: string): Head {
   const tokenizer = new Tokenizer(source);
-  for (let item = tokenizer.next(); item !== undefined && item !== '=>'; item = tokenizer.next(item)) {
-    if (isGroup(item, '(')) return item.items;
+  const before: Item[] = [];
+  let item = tokenizer.next();
+  for (; item !== undefined && item !== '=>' && !isGroup(item, '('); item = tokenizer.next(item))
+    before.push(item);
+  const parameters = isGroup(item, '(') ? item.items : before.slice(-1);
+  const head = { parameters, async: before[0] === 'async' };
+  // Most bodies need not be read.
+  return !head.async && /function\s*\*/.test(source) ? (compiledAsync(tokenizer.rest(item)) ?? head) : head;
+}
+
+/** The head of an instance method, from the members of its class. */
+export function methodHead(members: readonly Item[], name: string): Head | undefined {
+  for (const [index, item] of members.entries()) {
+    const [parameters, body] = [members[index + 1], members[index + 2]];
+    if (typeof item !== 'string' || item.replace(/^["']|["']$/g, '') !== name) continue;
+    if (!isGroup(parameters, '(') || !isGroup(body, '{')) continue;
+    const async = members[index - 1] === 'async';
+    const modifier = members[index - (async ? 2 : 1)];
+    if (typeof modifier === 'string' && /^(?:static|get|set|function)$/.test(modifier)) continue;
+    return compiledAsync([body]) ?? { parameters: parameters.items, async };
   }
-  return [];
+  return undefined;
+}
+
+/**
+ * For targets before ES2017, compilers turn an async function into one call of a helper, which is given a
+ * generator with the parameters: `(a, ...rest) => __awaiter(this, [a, ...rest], function* (a, b = c()) {})`.
+ */
+function compiledAsync(afterParameters: readonly Item[]): Head | undefined {
+  const body = afterParameters.at(-1);
+  const statement = isGroup(body, '{') ? body.items : afterParameters;
+  const start = statement.findIndex((item) => item === 'return' || item === '=>');
+  const expression = statement.slice(start + 1).filter((item) => item !== ';');
+  const helper = expression.findIndex((item) => isGroup(item, '(') && item.items.at(-3) === '*');
+  if (start < 0 || helper < 0 || !/await|async/i.test(flatten(expression.slice(0, helper)).join(' ')))
+    return undefined;
+  const parameters = (expression[helper] as Group).items.at(-2);
+  return isGroup(parameters, '(') && parameters.items.length > 0
+    ? { parameters: parameters.items, async: true }
+    : undefined;
 }
 
 export function splitAtDefault(parameter: readonly Item[]): {
@@ -19,12 +65,7 @@ export function splitAtDefault(parameter: readonly Item[]): {
 }
 
 export function classBody(source: string): Item[] {
-  const tokenizer = new Tokenizer(source);
-  let members: Item[] = [];
-  for (let item = tokenizer.next(); item !== undefined; item = tokenizer.next(item)) {
-    if (isGroup(item, '{')) members = item.items;
-  }
-  return members;
+  return new Tokenizer(source).rest().findLast((item) => isGroup(item, '{'))?.items ?? [];
 }
 
 /** The text of what an expression calls, if it ends in a call with arguments, as a `Dependency()` marker does. */

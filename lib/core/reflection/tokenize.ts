@@ -32,13 +32,14 @@ export class Tokenizer {
     const lexeme = (mayBeRegex && this.#take(REGEX_LITERAL)) || this.#take(LEXEME);
     if (lexeme === '' || ')]}'.includes(lexeme)) return undefined;
     if (lexeme === '`') return this.#template();
-    return '([{'.includes(lexeme) ? this.#group(lexeme) : lexeme;
+    return '([{'.includes(lexeme) ? { open: lexeme, items: this.rest() } : lexeme;
   }
 
-  #group(open: string): Group {
+  /** The items up to a closing bracket or the end. */
+  rest(previous?: Item): Item[] {
     const items: Item[] = [];
-    for (let item = this.next(); item !== undefined; item = this.next(item)) items.push(item);
-    return { open, items };
+    for (let item = this.next(previous); item !== undefined; item = this.next(item)) items.push(item);
+    return items;
   }
 
   #template(): Group {

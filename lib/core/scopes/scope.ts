@@ -1,5 +1,6 @@
 import { invalidArgument } from '../errors/usage.js';
 import { resolveAsync, resolveSync, runInScope } from '../execution/entry.js';
+import { Handler } from '../injection/handler.js';
 import type { Key } from '../keys/key.js';
 import type { Accepted } from '../keys/token.js';
 import { isAvailable } from '../planning/availability.js';
@@ -197,6 +198,21 @@ export class Scope {
     return function (...args) {
       return enter(() => fn.apply(this, args));
     };
+  }
+
+  /** @internal For adapters: a function, or a controller and its method, to call for each request or job. */
+  static createHandler(subject: unknown, method?: PropertyKey): Handler {
+    return new Handler(subject, method);
+  }
+
+  /** @internal For adapters: reports the handler's hazards to this scope's container. */
+  checkHandler(handler: Handler): void {
+    handler.check(this.#state);
+  }
+
+  /** @internal For adapters: calls it injected, with as many of the arguments as it takes. It never throws. */
+  callHandler(handler: Handler, self: unknown, args: unknown[]): Promise<unknown> {
+    return handler.call(this.#state, self, args);
   }
 }
 

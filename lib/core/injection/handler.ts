@@ -1,0 +1,118 @@
+import { plainStop } from '../errors/failure.js';
+import { hiddenParameters } from '../errors/hazards.js';
+import { callInjected } from '../execution/call.js';
+import { callSiteOf } from '../execution/call-site.js';
+import { resolveAsync } from '../execution/entry.js';
+import type { Key } from '../keys/key.js';
+import { keyName } from '../keys/key-name.js';
+import { arityOf, type Callable, callableOf } from '../reflection/callable.js';
+import { declaredSignature, methodCallable } from '../reflection/methods.js';
+import { showsMarkers } from '../reflection/signature.js';
+import { acceptsWork, closedError } from '../scopes/admission.js';
+import type { ScopeState } from '../scopes/scope-state.js';
+
+type Members = Record<PropertyKey, unknown>;
+
+interface Method {
+  readonly callable: Callable;
+  readonly arity: number;
+}
+
+/**
+ * What an adapter calls for each request or job: a function, or a method of a controller. An argument wins over a
+ * marker, so a handler is given no more of the framework's arguments than it declares.
+ */
+export class Handler {
+  /** How many of the framework's arguments it takes, where that is known before a request. */
+  readonly arity: number | undefined;
+  readonly #subject: unknown;
+  readonly #method: PropertyKey | undefined;
+  /** The function, or the method as the controller's class has it. */
+  readonly #declared: Callable | undefined;
+  /** Where `handler` or `jobProcessor` was called. Kept only if a warning will need it. */
+  readonly #place: string | undefined;
+  /** The method that the last controller had, which may differ from that of the class. */
+  #last: Method | undefined = undefined;
+  #checkedFor: unknown = undefined;
+
+  constructor(subject: unknown, method: PropertyKey | undefined) {
+    this.#subject = subject;
+    this.#method = method;
+    const prototype = (subject as { prototype?: Members }).prototype;
+    const fn = method === undefined ? subject : prototype?.[method];
+    if (typeof fn === 'function')
+      this.#declared = method === undefined ? callableOf(fn) : methodCallable(prototype!, method, fn);
+    this.arity = this.#declared && arityOf(this.#declared);
+    const isDeclared = method !== undefined && declaredSignature(prototype ?? null, method) !== undefined;
+    if (this.arity === Infinity && this.#declared!.keys === undefined && !isDeclared)
+      this.#place = callerOfAdapter();
+  }
+
+  get name(): string {
+    if (this.#method === undefined) return this.#declared!.name || '(anonymous function)';
+    return `${keyName(this.#subject as Key)}.${String(this.#method)}`;
+  }
+
+  /** Warns, or under `strict` throws, if nothing shows its parameters. */
+  check({ container: { warnings } }: ScopeState): void {
+    if (this.#place === undefined || this.#checkedFor === warnings) return;
+    warnings.report(hiddenParameters(this.name, this.#place), [plainStop(this.name)]);
+    this.#checkedFor = warnings;
+  }
+
+  call(state: ScopeState, self: unknown, args: unknown[]): Promise<unknown> {
+    try {
+      this.check(state);
+      if (this.#method === undefined) return this.#invoke(state, this.#declared!, this.arity!, self, args);
+      return resolveAsync(state, this.#subject as Key).then((controller) =>
+        this.#callMethod(state, controller as Members, args),
+      );
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  #callMethod(state: ScopeState, controller: Members, args: unknown[]): Promise<unknown> {
+    const name = this.#method!;
+    const fn = controller[name];
+    if (typeof fn !== 'function')
+      throw new TypeError(
+        `${keyName(this.#subject as Key)} has no method "${String(name)}" for handler to call.`,
+      );
+    let target = this.#last;
+    if (target?.callable.fn !== callableOf(fn).fn) {
+      target = this.#methodOf(Object.getPrototypeOf(controller) as object | null, name, fn);
+      // A function that was made for this one controller would keep its request alive.
+      if (!Object.hasOwn(controller, name) || target.callable.fn !== fn) this.#last = target;
+    }
+    return this.#invoke(state, target.callable, target.arity, controller, args);
+  }
+
+  #methodOf(prototype: object | null, name: PropertyKey, fn: Function): Method {
+    const callable = methodCallable(prototype, name, fn);
+    const own = arityOf(callable);
+    const stated =
+      this.arity ?? (own < Infinity ? own : (declaredSignature(prototype, name)?.arity ?? fn.length));
+    // The class behind the key may declare markers that the key's own class does not.
+    return { callable, arity: showsMarkers(callable.signature) ? Math.min(own, stated) : stated };
+  }
+
+  #invoke(
+    state: ScopeState,
+    callable: Callable,
+    arity: number,
+    self: unknown,
+    args: unknown[],
+  ): Promise<unknown> {
+    if (!acceptsWork(state)) throw closedError(state, `call ${this.name}`);
+    const given = arity < args.length ? args.slice(0, arity) : args;
+    return callInjected(callable, callSiteOf(state.container, callable), state, self, given);
+  }
+}
+
+/** The file and line that called `handler` or `jobProcessor`. Empty if the stack does not show them. */
+function callerOfAdapter(): string {
+  const frames = (new Error().stack ?? '').split('\n');
+  const adapter = frames.findIndex((frame) => /^\s*at (?:\S+\.)?(?:handler|jobProcessor)\d* /.test(frame));
+  return adapter < 0 ? '' : (/([^\s(]+:\d+):\d+\)?$/.exec(frames[adapter + 1] ?? '')?.[1] ?? '');
+}
