@@ -1,14 +1,17 @@
-import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
-
-const manifest: { exports: Record<string, string> } = JSON.parse(readFileSync('package.json', 'utf8'));
+import manifest from './package.json' with { type: 'json' };
 
 // Specs import the package by its public names and run against the source.
-const alias = Object.entries(manifest.exports).map(([subpath, built]) => ({
-  find: new RegExp(`^scopewire${subpath.slice(1)}$`),
-  replacement: fileURLToPath(new URL(built.replace('dist', 'lib').replace(/\.js$/, '.ts'), import.meta.url)),
-}));
+const alias = Object.entries(manifest.exports).map(([subpath, target]) => {
+  const built = typeof target === 'string' ? target : target.import;
+  return {
+    find: new RegExp(`^scopewire${subpath.slice(1)}$`),
+    replacement: fileURLToPath(
+      new URL(built.replace('dist', 'lib').replace(/\.js$/, '.ts'), import.meta.url),
+    ),
+  };
+});
 
 const hot = {
   include: ['spec/core/**/*.spec.ts'],

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { newestOf, type Peer, versionProblem } from '../peers.js';
 
 const require = createRequire(import.meta.url);
 
@@ -6,7 +7,7 @@ const require = createRequire(import.meta.url);
 export const TRANSFORM_PEERS = ['oxc-parser', 'oxc-resolver'] as const;
 
 /** Whether an optional peer can be loaded from here. */
-export function isInstalled(name: string): boolean {
+export function isInstalled(name: Peer): boolean {
   try {
     require.resolve(name);
     return true;
@@ -16,14 +17,20 @@ export function isInstalled(name: string): boolean {
   }
 }
 
-/** Names all of the missing peers at once, so that one command mends the install. */
-export function assertInstalled(feature: string, names: readonly string[]): void {
+/** What stands in the way of `feature`, if anything, with one command that mends the whole install. */
+export function installProblem(feature: string, names: readonly Peer[]): string | undefined {
   const missing = names.filter((name) => !isInstalled(name));
-  if (missing.length === 0) return;
-  throw new Error(
-    `${feature} needs ${missing.join(', ')}, which scopewire does not install by itself. Run:\n` +
-      `  npm install --save-dev ${missing.join(' ')}`,
-  );
+  const unfit = names.filter((name) => versionProblem(feature, name) !== undefined);
+  const causes = unfit.map((name) => versionProblem(feature, name));
+  if (missing.length > 0)
+    causes.push(`${feature} needs ${missing.join(', ')}, which scopewire does not install by itself.`);
+  if (causes.length === 0) return undefined;
+  return `${causes.join('\n')} Run:\n  npm install --save-dev ${[...missing, ...unfit.map(newestOf)].join(' ')}`;
+}
+
+export function assertInstalled(feature: string, names: readonly Peer[]): void {
+  const problem = installProblem(feature, names);
+  if (problem !== undefined) throw new Error(problem);
 }
 
 /** Synchronous, because `require` hooks and CommonJS bundler configurations cannot wait. */

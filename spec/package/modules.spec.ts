@@ -2,14 +2,16 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build, type Metafile } from 'esbuild';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { SUPPORTED } from '../../lib/peers.js';
 import manifest from '../../package.json' with { type: 'json' };
 import { installPacked } from '../support/packed.js';
+import { subpaths } from '../support/subpaths.js';
 
 const peers = Object.keys(manifest.peerDependencies);
-const entries = Object.entries(manifest.exports)
-  .filter(([, file]) => file.endsWith('.js'))
-  .map(([subpath]) => `scopewire${subpath.slice(1)}`);
-const isOutsideCore = (file: string) => /^dist\/(adapters|cli|deploy|inspect|transform)\//.test(file);
+const entries = subpaths.map(({ name }) => name);
+// scopewire/register exports nothing, and is for `--import` alone: it awaits its loader.
+const requirable = entries.filter((entry) => entry !== 'scopewire/register');
+const isOutsideCore = (file: string) => !/^dist\/(core\/|index\.js)/.test(file);
 
 let project: Awaited<ReturnType<typeof installPacked>>;
 let home: string;
@@ -43,8 +45,7 @@ const imports = () =>
   );
 
 describe('require and import', () => {
-  // scopewire/register exports nothing, and is for `--import` alone: it awaits its loader.
-  it.each(entries.filter((entry) => entry !== 'scopewire/register'))('give one copy of %s', async (entry) => {
+  it.each(requirable)('give one copy of %s', async (entry) => {
     const script = `
       const required = require('${entry}');
       import('${entry}').then((imported) => console.log(JSON.stringify(
@@ -55,6 +56,38 @@ describe('require and import', () => {
       stdout: '[]\n',
       stderr: '',
     });
+  });
+
+  it('give one copy in a bundle', async () => {
+    const { metafile } = await build({
+      stdin: { contents: "export * from 'scopewire'; require('scopewire');", resolveDir: project.dir },
+      absWorkingDir: home,
+      bundle: true,
+      write: false,
+      platform: 'node',
+      metafile: true,
+    });
+    expect(Object.keys(metafile.inputs).filter((file) => file.startsWith('dist/'))).toEqual([
+      'dist/index.js',
+    ]);
+  });
+
+  it('say how to load scopewire/register', async () => {
+    const { stderr } = await project.run(process.execPath, ['--require', 'scopewire/register', '-e', '']);
+    expect(stderr).toContain('Run: node --import scopewire/register');
+  });
+});
+
+describe('where an ES module cannot be required', () => {
+  // The tools run outside any sandbox, and their peers are ES modules.
+  it.each(requirable.filter((entry) => entry !== 'scopewire/unplugin'))('%s has a twin', async (entry) => {
+    const script = `
+      const twin = require('${entry}');
+      import('${entry}').then((imported) => console.log(JSON.stringify(
+        [require.resolve('${entry}').split('.').pop(), Object.keys(imported).filter((name) => !(name in twin))],
+      )));`;
+    const outcome = await project.run(process.execPath, ['--no-experimental-require-module', '-e', script]);
+    expect(outcome).toEqual({ code: 0, stdout: '["cjs",[]]\n', stderr: '' });
   });
 });
 
@@ -88,9 +121,27 @@ describe('the core', () => {
 });
 
 describe('package.json', () => {
+  it('gives each subpath the same conditions, in the same order', () => {
+    expect(
+      Object.values(manifest.exports).filter((to) => typeof to === 'string' && !to.endsWith('.json')),
+    ).toEqual([]);
+    for (const { file, target } of subpaths.filter(({ name }) => requirable.includes(name))) {
+      expect(Object.entries(target)).toEqual([
+        ...['module-sync', 'module', 'bun', 'import'].map((condition) => [condition, file]),
+        ['default', file.replace(/js$/, 'cjs')],
+      ]);
+    }
+  });
+
+  it('accepts any version of a peer, and leaves the check to lib/peers.ts', () => {
+    expect(manifest.peerDependencies).toEqual(
+      Object.fromEntries(Object.keys(SUPPORTED).map((name) => [name, '*'])),
+    );
+  });
+
   it('ships every file that it names or that the code imports', () => {
     const named = [
-      ...Object.values(manifest.exports),
+      ...Object.values(manifest.exports).flatMap((to) => (typeof to === 'string' ? to : Object.values(to))),
       ...Object.values(manifest.bin),
       ...manifest.sideEffects,
     ];
@@ -99,7 +150,7 @@ describe('package.json', () => {
   });
 
   it('ships no specs, sources or tool settings', () => {
-    expect(files.filter((file) => /(?<!\.d)\.ts$|tsconfig|^(spec|bench|docs)/.test(file))).toEqual([]);
+    expect(files.filter((file) => /(?<!\.d)\.c?ts$|tsconfig|^(spec|bench|docs)/.test(file))).toEqual([]);
   });
 
   it('has an optional peer for every package that the code imports, and no dependency', () => {

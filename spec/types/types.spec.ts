@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
 import { checkout, installPacked } from '../support/packed.js';
+import { subpaths } from '../support/subpaths.js';
 import { compile, tsconfig } from '../support/type-check.js';
 import { classicTypeScript } from '../transform/support/runtimes.js';
 import { manyRegistrations } from './many-registrations.js';
@@ -12,9 +13,7 @@ const cases = readdirSync(casesFolder).map((name) => [
   `cases/${name}`,
   readFileSync(join(casesFolder, name)),
 ]);
-const everyEntry = Object.entries(manifest.exports)
-  .filter(([, file]) => file.endsWith('.js'))
-  .map(([subpath], index) => `export * as entry${index} from 'scopewire${subpath.slice(1)}';`);
+const everyEntry = subpaths.map(({ name }, index) => `export * as entry${index} from '${name}';`);
 
 const consumer = `
   import { DependencyConfigurator, token } from 'scopewire';
@@ -48,7 +47,11 @@ beforeAll(async () => {
       'many-5.json': checked(['unchained.ts', 'chains.ts'], withNode),
       'consumer.mts': consumer,
       'consumer.cts': consumer,
-      'plain.json': checked(['consumer.mts', 'consumer.cts'], { declaration: true }),
+      'mixed.mts': `
+        import { Port } from './consumer.cjs';
+        import { di } from './consumer.mjs';
+        export const port: Promise<number> = di.resolve(Port);`,
+      'plain.json': checked(['consumer.mts', 'consumer.cts', 'mixed.mts'], { declaration: true }),
       'server.json': checked(['consumer.mts'], {
         lib: ['es2022'],
         types: ['node'],
@@ -74,7 +77,7 @@ describe.for([7, 5])('the published declarations, under TypeScript %i', { timeou
 
   it.for([
     ['pass the cases', 'cases.json'],
-    ['need no lib, no Node types and no skipLibCheck, from ESM or CommonJS', 'plain.json'],
+    ['need no lib, no Node types and no skipLibCheck, from ESM, CommonJS or both', 'plain.json'],
     ["need no DOM where there are Node's types, and suit bundler resolution", 'server.json'],
   ])('%s', async ([, config], context) => {
     expect(await check(config!, context)).toEqual([]);
@@ -102,13 +105,13 @@ describe.for([7, 5])('the published declarations, under TypeScript %i', { timeou
 it('the declarations use any only for the data of a deployment file', () => {
   const dist = join(dir, 'node_modules/scopewire/dist');
   const uses = readdirSync(dist, { recursive: true, encoding: 'utf8' })
-    .filter((file) => file.endsWith('.d.ts'))
+    .filter((file) => /\.d\.c?ts$/.test(file))
     .flatMap((file) => {
       const code = readFileSync(join(dist, file), 'utf8').replace(/\/\*[^]*?\*\/|'[^'\n]*'|"[^"\n]*"/g, '');
       return code
         .split('\n')
         .filter((line) => /\bany\b/.test(line))
-        .map((line) => `${file}: ${line}`);
+        .map((line) => `${file.replace('.d.cts', '.d.ts')}: ${line}`);
     });
-  expect(uses).toEqual(['deploy/definitions.d.ts: export type Untyped = Record<string, any>;']);
+  expect([...new Set(uses)]).toEqual(['deploy/definitions.d.ts: export type Untyped = Record<string, any>;']);
 });

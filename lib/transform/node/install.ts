@@ -19,8 +19,9 @@ export async function install(): Promise<void> {
   const nodeStripsTypes = Boolean(
     hooks.registerHooks && (process.features as { typescript?: unknown }).typescript,
   );
-  assertInstalled('scopewire/register', nodeStripsTypes ? TRANSFORM_PEERS : [...TRANSFORM_PEERS, 'tsx']);
-  if (!isInstalled('tsx')) return hookInThread('node');
+  const usesTsx = isInstalled('tsx') || !nodeStripsTypes;
+  assertInstalled('scopewire/register', usesTsx ? [...TRANSFORM_PEERS, 'tsx'] : TRANSFORM_PEERS);
+  if (!usesTsx) return hookInThread('node');
 
   const [esm, commonjs] = await Promise.all([import('tsx/esm/api'), import('tsx/cjs/api')]);
   commonjs.register();
