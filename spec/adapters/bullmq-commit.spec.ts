@@ -88,6 +88,7 @@ for (const backend of backends) {
 
       it.each([
         ['never settles', never],
+        ['ignores a cancellation', (_job, scope) => (scope.abort(), never())],
         ['returns once aborted', (_job, scope) => aborted(scope.signal)],
         ['throws once aborted', (_job, scope) => sleep(60_000, null, { signal: scope.signal })],
         ['commits by itself once aborted', (_job, scope) => aborted(scope.signal).then(() => scope.commit())],

@@ -37,15 +37,25 @@ class Attempt {
   readonly #lock: JobLock;
   /** Rejects when the container stops waiting for this attempt. */
   readonly #overdue: Promise<never>;
+  #stopListening: (() => void) | undefined;
 
   constructor(scope: Scope, job: Job, report: Report) {
     this.#scope = scope;
     this.#job = job;
     this.#report = report;
     this.#lock = new JobLock(job, (loss) => scope.abort(loss));
-    const { signal } = scope;
     this.#overdue = new Promise((_, reject) => {
-      signal.addEventListener('abort', () => this.#isOverdue() && reject(signal.reason));
+      const container = scope.parent!.signal;
+      const rejectIfOverdue = (): void => {
+        if (this.#isOverdue()) reject(container.reason);
+      };
+      scope.signal.addEventListener('abort', () => {
+        rejectIfOverdue();
+        // A job that was cancelled can still become overdue. A signal warns past ten listeners, hence the copy.
+        const copy = AbortSignal.any([container]);
+        copy.addEventListener('abort', rejectIfOverdue);
+        this.#stopListening = () => copy.removeEventListener('abort', rejectIfOverdue);
+      });
     });
     this.#overdue.catch(() => {});
   }
@@ -106,6 +116,7 @@ class Attempt {
     // Failing the job here would retry work that has committed, or hide the error that BullMQ acts on.
     await this.#scope.close(failure).catch(this.#report);
     this.#lock.stop();
+    this.#stopListening?.();
   }
 
   /** A commit hook or a cleanup may have changed the result, as when an ORM fills in a bigint id. */
@@ -122,7 +133,8 @@ class Attempt {
 
 /** Makes BullMQ record nothing and count no attempt. Of the errors that do so, every release knows this one. */
 function leftForAnotherWorker(cause: unknown): Error {
-  return controlError('DelayedError', 'The job was interrupted, and is left for another worker.', cause);
+  // The first releases of BullMQ 5 look for the name in the message.
+  return controlError('DelayedError', 'DelayedError', cause);
 }
 
 /** BullMQ tells its control errors by class, name or message, so a provider's error must not arrive wrapped. */
