@@ -43,7 +43,7 @@ export type ExpressResponse = Response;
 const express: Framework<Args> = {
   keys: [ExpressRequest, ExpressResponse],
   describe: ([req]) => `${req.method} ${req.originalUrl}`,
-  watch: (exchange) => watchResponse(exchange, exchange.args[1], deliverCommitError),
+  watch: (exchange) => watchResponse(exchange, exchange.args[0], exchange.args[1], deliverCommitError),
 };
 
 const fix = 'Put app.use(requestScope(di)) before the routes and middleware that need one.';
@@ -124,13 +124,16 @@ export function handler(subject: unknown, method?: PropertyKey): AnyFunction {
     return (error: unknown, req: Request, res: Response, next: NextFunction): void => {
       const exchange: ExpressExchange | undefined = findExchange(req);
       // The error must not be lost to a complaint about the scope.
-      if (exchange === undefined || exchange.closed) next(error);
-      else runHandler(exchange, target, [exchange.fail(error), req, res, next], next);
+      if (exchange === undefined || exchange.closed) return next(error);
+      exchange.errorHandled = true;
+      runHandler(exchange, target, [exchange.failUnlessRecovered(error), req, res, next], next);
     };
   }
   return (req: Request, res: Response, next: NextFunction): void => {
     const exchange: ExpressExchange | undefined = findExchange(req);
-    if (exchange === undefined) next(missingScope(fix));
-    else if (exchange.admits()) runHandler(exchange, target, [req, res, next], next);
+    if (exchange === undefined) return next(missingScope(fix));
+    if (!exchange.admits()) return;
+    exchange.recover();
+    runHandler(exchange, target, [req, res, next], next);
   };
 }

@@ -6,7 +6,12 @@ import type {
   FastifyRequest as Request,
 } from 'fastify';
 import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
-import { deliverCommitError, runHandler, type FastifyExchange } from './fastify/run-handler.js';
+import {
+  deliverCommitError,
+  runHandler,
+  runSocketHandler,
+  type FastifyExchange,
+} from './fastify/run-handler.js';
 import { isNodeStream } from './http/node-stream.js';
 import type { ScopeOptions } from './http/options.js';
 import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
@@ -49,7 +54,8 @@ export type FastifyReply = Reply;
 const fastify: Framework<Args> = {
   keys: [FastifyRequest, FastifyReply],
   describe: ([request]) => `${request.method} ${request.url}`,
-  watch: (exchange) => watchResponse(exchange, exchange.args[1].raw, deliverCommitError),
+  watch: (exchange) =>
+    watchResponse(exchange, exchange.args[0].raw, exchange.args[1].raw, deliverCommitError),
 };
 
 const fix = 'Put app.register(requestScope(di)) before the routes and hooks that need one.';
@@ -111,6 +117,7 @@ type Given = [request: Request, reply: Reply];
 type Shapes = [request: Pick<Request, 'id' | 'originalUrl'>, reply: Pick<Reply, 'sent'>];
 type GivenError = [error: FastifyError, ...Given];
 type ErrorShapes = [error: unknown, ...Shapes];
+type SocketShapes = [socket: { terminate(): void }, request: Shapes[0]];
 type PassedBy<Router> = [
   request: Passed<Router, 0, Shapes[0], Request>,
   reply: Passed<Router, 1, Shapes[1], Reply>,
@@ -132,6 +139,9 @@ export function handler<Expected extends AnyFunction>(
 ): Expected;
 export function handler<F extends AnyFunction>(fn: F & Fitting<F, ErrorShapes, GivenError, 3>): ErrorHandler;
 export function handler<C>(controller: Key<C>, method: MethodOf<C, ErrorShapes, GivenError, 3>): ErrorHandler;
+export function handler<F extends AnyFunction>(
+  fn: F & Fitting<F, SocketShapes, SocketShapes, 2>,
+): (socket: Taken<F, 0>, request: Taken<F, 1>) => Promise<void>;
 export function handler<C, M extends MethodOf<C, Shapes, Given>>(
   controller: Key<C>,
   method: M,
@@ -140,14 +150,15 @@ export function handler<F extends AnyFunction>(fn: F & Fitting<F, Shapes, Given>
 export function handler(subject: unknown, method?: PropertyKey): AnyFunction {
   const target = new Target(subject, method);
   return function (this: unknown, ...args: unknown[]): unknown {
-    const handlesError = !isRequest(args[0]);
-    const exchange: FastifyExchange | undefined = findExchange(args[handlesError ? 1 : 0]);
-    if (handlesError) {
+    const requestIsFirst = isRequest(args[0]);
+    const exchange: FastifyExchange | undefined = findExchange(args[requestIsFirst ? 0 : 1]);
+    if (!requestIsFirst && args.length > 2) {
       // The error must not be lost to a complaint about the scope.
       if (exchange === undefined || exchange.closed) throw args[0];
       return runHandler(exchange, target, this, args.with(0, exchange.fail(args[0])));
     }
     if (exchange === undefined) throw missingScope(fix);
+    if (!requestIsFirst) return runSocketHandler(exchange, target, this, args);
     // Fastify would go on twice: once for the promise and once for the callback.
     if (target.arity === args.length && typeof args.at(-1) === 'function') {
       throw new TypeError('A hook in handler() cannot take done. Make it async, and return instead.');

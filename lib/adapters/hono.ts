@@ -32,7 +32,7 @@ const hono: Framework<Args> = {
   watch(exchange) {
     const [c] = exchange.args;
     const res = nodeResponseOf(c);
-    if (res !== undefined) return watchResponse(exchange, res, deliverCommitError);
+    if (res !== undefined) return watchResponse(exchange, c.env.incoming ?? res.req, res, deliverCommitError);
     // Cloudflare Workers drop whatever still runs once the response has been returned.
     executionContextOf(c)?.waitUntil?.(exchange.whenClosed());
     const { signal } = c.req.raw;
@@ -56,6 +56,9 @@ function deliverCommitError(exchange: HonoExchange, error: unknown): void {
   exchange.report(error);
 }
 
+/** The place in its chain of a wrapped handler that threw. */
+const failedAt = new WeakMap<Context, number>();
+
 const fix = 'Put app.use(requestScope(di)) before the routes and middleware that need one.';
 
 /**
@@ -78,6 +81,8 @@ export function requestScope(
     try {
       await opener.start(exchange, next);
       if (c.error !== undefined) exchange.fail(c.error);
+      // Something caught the error before Hono could, as `some` does, and the request went on.
+      else if (exchange.failed && c.req.routeIndex > (failedAt.get(c) ?? Infinity)) exchange.recover();
       if (exchange === outer) return;
       const streamed = c.finalized && (watchesBody || exchange.owesCommit) && (await commitAnswer(exchange));
       if (watchesBody && !streamed) exchange.end(c.finalized ? c.res.status : 500);
@@ -91,6 +96,8 @@ export function requestScope(
       throw exchange.fail(error);
     } finally {
       exchange.settle();
+      // Lambda has no `waitUntil`, and freezes the process once the response has been returned.
+      if (watchesBody && exchange.closed && c.env?.lambdaContext !== undefined) await exchange.whenClosed();
     }
   };
 }
@@ -148,6 +155,7 @@ export function handler(subject: unknown, method?: PropertyKey): AnyFunction {
     if (exchange === undefined) throw missingScope(fix);
     if (!exchange.admits()) return c.body(null, 500);
 
+    if (c.error === undefined) exchange.recover();
     let passedOn = false;
     const args = handlesError
       ? [exchange.fail(first), c]
@@ -159,7 +167,8 @@ export function handler(subject: unknown, method?: PropertyKey): AnyFunction {
       if (value === undefined || passedOn || (c.finalized && !handlesError)) return undefined;
       return c.json(value);
     } catch (error) {
-      throw exchange.fail(error);
+      failedAt.set(c, c.req.routeIndex);
+      throw passedOn ? exchange.fail(error) : exchange.failUnlessRecovered(error);
     } finally {
       exchange.settle();
     }

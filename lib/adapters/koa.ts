@@ -6,6 +6,7 @@ import type { AnyFunction, Fitting, LendEach, Lending, MethodOf, Passed, Taken }
 import { Target } from './http/target.js';
 import { watchResponse } from './http/watch-response.js';
 import { answerWith, commitAnswer, failAnswer, type KoaExchange } from './koa/answer.js';
+import { watchMiddleware } from './koa/watch-middleware.js';
 
 type Args = [ctx: Context];
 
@@ -24,7 +25,8 @@ export type KoaContext = Context;
 const koa: Framework<Args> = {
   keys: [KoaContext],
   describe: ([ctx]) => `${ctx.method} ${ctx.originalUrl}`,
-  watch: (exchange) => watchResponse(exchange, exchange.args[0].res, deliverCommitError),
+  watch: (exchange) =>
+    watchResponse(exchange, exchange.args[0].req, exchange.args[0].res, deliverCommitError),
 };
 
 function deliverCommitError({ args: [ctx] }: KoaExchange, error: unknown): void {
@@ -42,7 +44,14 @@ const fix = 'Put app.use(requestScope(di)) before the routes and middleware that
  */
 export function requestScope(di: DependencyConfigurator, options: RequestScopeOptions = {}): Middleware {
   const opener = new ScopeOpener(di, options, koa);
+  let watchedList: Middleware[] | undefined;
+  let watchedCount = 0;
   return async function requestScope(ctx, next) {
+    const { middleware } = ctx.app;
+    if (middleware !== watchedList || middleware.length !== watchedCount) {
+      watchMiddleware((watchedList = middleware), requestScope);
+      watchedCount = middleware.length;
+    }
     const exchange = opener.open([ctx]);
     try {
       await opener.start(exchange, next);
@@ -92,18 +101,31 @@ export function handler(subject: unknown, method?: PropertyKey): Middleware {
     if (exchange === undefined) throw missingScope(fix);
     if (!exchange.admits()) return;
 
+    exchange.recover();
     const { body } = ctx.response;
     let passedOn = false;
-    const args = target.takes(1) ? [ctx, () => ((passedOn = true), next())] : [ctx];
+    const args = target.takes(1) ? [ctx, () => ((passedOn = true), passOn(exchange, next))] : [ctx];
     exchange.begin();
     try {
       const value = await target.call(exchange, undefined, args);
       if (value === undefined || passedOn || ctx.response.body !== body) return;
       if (ctx.respond !== false && !ctx.res.headersSent) answerWith(ctx, value);
     } catch (error) {
-      throw exchange.fail(error);
+      throw exchange.failUnlessRecovered(error);
     } finally {
       exchange.settle();
     }
   };
+}
+
+/** Calls `next` for wrapped middleware, which may catch what the handlers below throw. */
+async function passOn(exchange: KoaExchange, next: Next): Promise<unknown> {
+  exchange.recover();
+  try {
+    return await next();
+  } catch (error) {
+    exchange.failUnlessRecovered(error);
+    exchange.errorHandled = true;
+    throw error;
+  }
 }

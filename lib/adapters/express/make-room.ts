@@ -6,10 +6,10 @@ const HELPS = Number.parseInt(process.versions.v8) < 13;
  *
  * Express swaps the prototypes of each request and response. After that, V8 builds a new hidden class for
  * every property added, and every inline cache misses on it: five additions cost more than the whole scope.
+ * Adding a property of our own to delete would be one such addition, and gives up much of the gain.
  */
 export function makeRoom<T extends object>(target: T, property: keyof T): void {
   if (!HELPS || !Object.hasOwn(target, property)) return;
   const value = target[property];
-  delete target[property];
-  target[property] = value;
+  if (Reflect.deleteProperty(target, property)) target[property] = value;
 }

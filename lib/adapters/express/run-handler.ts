@@ -2,6 +2,7 @@ import type { NextFunction, Request, Response } from 'express';
 import type { Exchange } from '../http/exchange.js';
 import { giveUp } from '../http/response-reset.js';
 import type { Target } from '../http/target.js';
+import { watchAssignment } from '../http/watch-assignment.js';
 
 export type ExpressExchange = Exchange<[req: Request, res: Response]>;
 
@@ -13,17 +14,25 @@ export function runHandler(
   next: NextFunction,
 ): void {
   const res = exchange.args[1];
+  const handlesError = args.length === 4;
   let passedOn = false;
   let raised: unknown;
   const fail = (error: unknown): void => {
-    if (raised === undefined || raised !== error) raise(exchange, (raised = error), next);
+    if (raised !== undefined && raised === error) return;
+    // The handlers after it are on their way already, so one that starts now has recovered from nothing.
+    if (passedOn) exchange.fail(error);
+    raise(exchange, (raised = error), next);
   };
   if (target.takes(args.length - 1)) {
     const passOn = (signal?: unknown): void => {
-      passedOn = true;
+      const isError = signal && signal !== 'route' && signal !== 'router';
       exchange.next = undefined;
-      if (signal && signal !== 'route' && signal !== 'router') fail(signal);
-      else next(signal);
+      exchange.errorHandled = false;
+      if (isError) fail(signal);
+      passedOn = true;
+      if (isError) return;
+      if (handlesError) exchange.recover();
+      next(signal);
     };
     args[args.length - 1] = passOn;
   }
@@ -49,9 +58,11 @@ export function runHandler(
 
 /** Fails the request, and sends the error down Express's chain with the scope still open. */
 export function raise(exchange: ExpressExchange, thrown: unknown, next: (error: unknown) => void): void {
-  const error = exchange.fail(thrown);
+  const error = exchange.failUnlessRecovered(thrown);
   const route = (): void => {
     exchange.next = undefined;
+    // Express enters no route while it has an error to pass on.
+    watchAssignment(exchange.args[0], 'route', () => exchange.recover());
     next(error);
     afterRouting(exchange.args[0], () => exchange.settle());
   };
@@ -69,9 +80,20 @@ export function raise(exchange: ExpressExchange, thrown: unknown, next: (error: 
 export function deliverCommitError(exchange: ExpressExchange, error: unknown): void {
   const [req, res] = exchange.args;
   const next = exchange.next ?? req.next;
-  if (next !== undefined) return raise(exchange, error, next);
-  giveUp(res);
-  exchange.report(error);
+  if (next === undefined) {
+    giveUp(res);
+    return exchange.report(error);
+  }
+  const { session } = req as { session?: { reload?: (done: () => void) => void } };
+  if (typeof session?.reload !== 'function' || res.headersSent) return raise(exchange, error, next);
+  // express-session would save the request's changes with the error response, under a cookie that the client may have.
+  exchange.begin();
+  void new Promise<void>((resolve) => session.reload!(resolve))
+    .catch((failure: unknown) => exchange.report(failure))
+    .then(() => {
+      raise(exchange, error, next);
+      exchange.settle();
+    });
 }
 
 // An error takes a turn of the event loop to leave each router, and each gives `req.next` back.

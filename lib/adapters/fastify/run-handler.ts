@@ -1,5 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { isSetCookie, listOf } from '../http/cookies.js';
 import type { Exchange } from '../http/exchange.js';
+import { forFramework } from '../http/http-error.js';
 import { describesAnswer, giveUp } from '../http/response-reset.js';
 import type { Target } from '../http/target.js';
 
@@ -13,6 +15,8 @@ export async function runHandler(
   args: unknown[],
 ): Promise<unknown> {
   const [request, reply] = exchange.args;
+  const isHook = args[0] === request && args.length > 2;
+  if (args.length === 2) exchange.recover();
   const watch = watchReply(exchange);
   exchange.begin();
   try {
@@ -20,13 +24,18 @@ export async function runHandler(
     // Waiting on the reply is how Fastify is told not to send again, nor to run the next hook.
     if (watch.answered || (reply.raw.headersSent && !reply.sent)) return reply;
     if (reply.sent) return undefined;
-    const isHook = args[0] === request && args.length > 2;
     if (typeof value !== 'string' || isHook || reply.hasHeader('content-type')) return value;
     void reply.type('application/json; charset=utf-8');
     return JSON.stringify(value);
   } catch (thrown) {
     const wasSent = reply.raw.headersSent;
-    const error = exchange.fail(thrown);
+    // A hook's error counts once it reaches `onError`, which it never does if @fastify/auth has another strategy.
+    const error =
+      wasSent || watch.answered || reply.sent
+        ? exchange.fail(thrown)
+        : isHook
+          ? forFramework(thrown)
+          : exchange.failUnlessRecovered(thrown);
     if (reply.sent || reply.raw.headersSent) {
       abandon(exchange, error);
       return reply;
@@ -38,6 +47,24 @@ export async function runHandler(
     throw error;
   } finally {
     watch.stop();
+    exchange.settle();
+  }
+}
+
+/** Runs the handler of a @fastify/websocket route, whose `args` are the socket and the request. */
+export async function runSocketHandler(
+  exchange: FastifyExchange,
+  target: Target,
+  self: unknown,
+  args: unknown[],
+): Promise<void> {
+  if (!exchange.admits()) return;
+  exchange.begin();
+  try {
+    await target.call(exchange, self, args);
+  } catch (error) {
+    throw exchange.fail(error);
+  } finally {
     exchange.settle();
   }
 }
@@ -56,8 +83,20 @@ function abandon(exchange: FastifyExchange, error: unknown): void {
 }
 
 function forgetHeaders(reply: FastifyReply): void {
+  const withdrawn = listOf(reply.getHeader('set-cookie')).map(nameOf);
   for (const name of Object.keys(reply.getHeaders()))
     if (describesAnswer(name)) void reply.removeHeader(name);
+  // The `onSend` hooks run again for the error response, and a session plugin's would set its cookie again.
+  const header = reply.header.bind(reply);
+  reply.header = (name, value) => {
+    if (!isSetCookie(name)) return header(name, value);
+    const cookies = listOf(value).filter((cookie) => !withdrawn.includes(nameOf(cookie)));
+    return cookies.length > 0 ? header(name, cookies) : reply;
+  };
+}
+
+function nameOf(cookie: string): string {
+  return cookie.split('=', 1)[0]!;
 }
 
 /**

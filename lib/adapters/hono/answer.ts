@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Context } from 'hono';
 import type { Exchange } from '../http/exchange.js';
-import { cut, describesAnswer } from '../http/response-reset.js';
+import { cut, describesAnswer, withdraw } from '../http/response-reset.js';
 import { WebBody } from './web-body.js';
 
 export type HonoExchange = Exchange<[c: Context]>;
@@ -43,6 +43,9 @@ export async function commitAnswer(exchange: HonoExchange): Promise<boolean> {
     const headers = [...answer.headers].filter(([name]) => !describesAnswer(name));
     replace(c, new Response(null, { status: 500, headers }));
     c.status(500);
+    keepToCookiesOfOnError(c);
+    const res = nodeResponseOf(c);
+    if (res !== undefined && !res.headersSent) withdraw(res);
     throw error;
   }
 }
@@ -85,6 +88,30 @@ function report(exchange: HonoExchange, thrown: unknown): unknown {
   const error = exchange.fail(thrown);
   exchange.report(error);
   return error;
+}
+
+/** Keeps to the cookies that `onError` sets, since session middleware above has yet to add its own. */
+function keepToCookiesOfOnError(c: Context): void {
+  const prototype: object = Object.getPrototypeOf(c);
+  const current = (): Response => Reflect.get(prototype, 'res', c);
+  let own: string[] | undefined;
+  Object.defineProperty(c, 'res', {
+    configurable: true,
+    get(): Response {
+      const { headers } = current();
+      const cookies = headers.getSetCookie();
+      const kept = cookies.filter((cookie) => own?.includes(cookie) ?? true);
+      if (kept.length < cookies.length) {
+        headers.delete('set-cookie');
+        for (const cookie of kept) headers.append('set-cookie', cookie);
+      }
+      return current();
+    },
+    set(response: Response | undefined) {
+      Reflect.set(prototype, 'res', response, c);
+      own ??= response?.headers.getSetCookie();
+    },
+  });
 }
 
 // Assigning over a response would copy the old one's headers into the new.

@@ -11,8 +11,13 @@ export interface Gate {
   guard(): void;
   handlersSettled(): void;
   failed(): void;
+  /** Undoes `failed`, and says whether it could: the response must not have begun. */
+  recover(): boolean;
   aborted(): void;
 }
+
+/** The root scopes of the containers that have been told of a success after an error. */
+const warned = new WeakSet<Scope>();
 
 /**
  * One request's scope, and the rules for when it commits and closes. It knows no framework and no
@@ -26,16 +31,20 @@ export class Exchange<Args extends unknown[] = unknown[]> {
   gate: Gate | undefined = undefined;
   /** Where the running handler sends errors, in a framework that passes them on by callback. */
   next: ((error: unknown) => void) | undefined = undefined;
+  /** Whether wrapped code was given the request's error, so that a success is that code's own answer to it. */
+  errorHandled = false;
 
   readonly #release: () => void;
   #running = 0;
   #state: 'answering' | 'answered' | 'aborted' = 'answering';
   #closed = false;
   #error: unknown = undefined;
+  #recoverable = false;
   #commit: Promise<void> | undefined = undefined;
   #status = 0;
   #verdict: { status: number; commits: boolean } | undefined = undefined;
   #reporting: Promise<unknown> | undefined = undefined;
+  #closing: Promise<void> | undefined = undefined;
   #onClose: ((closing: Promise<void>) => void) | undefined = undefined;
 
   constructor(scope: Scope, args: Args, options: ScopeOptions<Args>, ambient: boolean, label: () => string) {
@@ -54,6 +63,10 @@ export class Exchange<Args extends unknown[] = unknown[]> {
 
   get busy(): boolean {
     return this.#running > 0;
+  }
+
+  get failed(): boolean {
+    return this.#error !== undefined;
   }
 
   get aborted(): boolean {
@@ -86,12 +99,27 @@ export class Exchange<Args extends unknown[] = unknown[]> {
 
   /** Rules out the commit, and returns the error as the framework should see it. */
   fail(thrown: unknown): unknown {
+    const error = this.failUnlessRecovered(thrown);
+    this.#recoverable = false;
+    return error;
+  }
+
+  /** The same, for an error that the application may still catch and go on from. */
+  failUnlessRecovered(thrown: unknown): unknown {
     const error = forFramework(thrown);
     if (this.#error === undefined) {
       this.#error = error;
+      this.#recoverable = true;
       this.gate?.failed();
     }
     return error;
+  }
+
+  /** The request goes on to a later handler, so an error before it no longer rules out the commit. */
+  recover(): void {
+    if (!this.#recoverable || this.#state !== 'answering' || this.gate?.recover() === false) return;
+    this.#error = undefined;
+    this.#recoverable = this.errorHandled = false;
   }
 
   commitsOn(status: number): boolean {
@@ -141,18 +169,31 @@ export class Exchange<Args extends unknown[] = unknown[]> {
     this.#reporting = Promise.all([this.#reporting, reported]);
   }
 
-  /** Resolves once the cleanups and `onError` have ended. It can be asked once, while the scope is open. */
+  /** Resolves once the cleanups and `onError` have ended. */
   async whenClosed(): Promise<void> {
-    await new Promise<void>((resolve) => (this.#onClose = resolve));
+    await (this.#closing ??= new Promise<void>((resolve) => (this.#onClose = resolve)));
     await this.#reporting;
   }
 
   #finish(): void {
     if (this.#closed) return;
     this.#closed = true;
+    if (this.#recoverable) this.#reportUnseenRecovery();
     const succeeded = this.#state === 'answered' && this.#error === undefined;
     if (succeeded && this.scope.needsCommit) void this.#commitLateWork();
     else this.#close();
+  }
+
+  // Plain code turned an error into a success. It may have been answering the error, or have recovered from it.
+  #reportUnseenRecovery(): void {
+    const { scope } = this;
+    const succeeded = this.#state === 'answered' && this.#status < 300;
+    if (!succeeded || this.errorHandled || !scope.needsCommit || warned.has(scope.parent!)) return;
+    warned.add(scope.parent!);
+    const message =
+      `A request was answered with ${this.#status} after an error, and its work was rolled back. Wrap the code ` +
+      'that catches the error in handler(). If it then calls next(), the request commits; if it answers, it does not.';
+    this.report(new Error(message, { cause: this.#error }));
   }
 
   // A handler that went on after its response may have begun another transaction.
@@ -171,6 +212,7 @@ export class Exchange<Args extends unknown[] = unknown[]> {
     const closing = this.scope
       .close(error === undefined ? undefined : { error })
       .catch((failure) => this.report(failure));
+    this.#closing ??= closing;
     this.#onClose?.(closing);
   }
 }

@@ -1,8 +1,11 @@
 import type { ServerResponse } from 'node:http';
+import type { Duplex } from 'node:stream';
 import type { Exchange, Gate } from './exchange.js';
-import { byteLength, checkHeaders, isBodiless, ResponseLayer, type Outlets } from './response-layer.js';
+import { byteLength, checkHead, isBodiless, ResponseLayer, type Outlets } from './response-layer.js';
 import { cut, withdraw } from './response-reset.js';
 import { seal, unseal } from './response-seal.js';
+import { isServerless } from './stand-in.js';
+import { watchAssignment } from './watch-assignment.js';
 
 /** Gives the error of a failed commit to the framework. */
 export type Deliver<Args extends unknown[]> = (exchange: Exchange<Args>, error: unknown) => void;
@@ -21,6 +24,7 @@ interface Call {
 export class ResponseGate<Args extends unknown[]> implements Gate {
   readonly #exchange: Exchange<Args>;
   readonly #res: ServerResponse;
+  readonly #socket: Duplex | null;
   readonly #deliver: Deliver<Args>;
   #state: 'writing' | 'ended' | 'committing' | 'open' = 'writing';
   #outermostEnd: unknown = undefined;
@@ -28,14 +32,17 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
   #started = false;
   /** The status that the client gets, whatever `statusCode` is set to later. */
   #status: number | undefined = undefined;
+  /** What `statusCode` was before a failure made it 500, until something else sets it. */
+  #statusBeforeFailure: number | undefined = undefined;
   #head: Call | undefined = undefined;
   #tail: Call[] | undefined = undefined;
   #grace: NodeJS.Immediate | undefined = undefined;
   #releasing: Promise<boolean> | undefined = undefined;
 
-  constructor(exchange: Exchange<Args>, res: ServerResponse, deliver: Deliver<Args>) {
+  constructor(exchange: Exchange<Args>, res: ServerResponse, socket: Duplex | null, deliver: Deliver<Args>) {
     this.#exchange = exchange;
     this.#res = res;
+    this.#socket = socket;
     this.#deliver = deliver;
   }
 
@@ -49,8 +56,8 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
   }
 
   get disconnected(): boolean {
-    const { socket } = this.#res.req;
-    return socket.destroyed || socket.writableEnded;
+    const socket = this.#socket;
+    return socket !== null && (socket.destroyed || socket.writableEnded);
   }
 
   /** Wraps the response, and again if other middleware has since: what sits outside sends too early. */
@@ -78,9 +85,19 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
     if (this.#state === 'committing' || this.#state === 'open') return;
     const holding = this.#head !== undefined || this.#tail !== undefined;
     if (!holding && !this.#exchange.scope.needsCommit) return;
-    if (holding || this.#res.headersSent) this.#refuse();
+    const res = this.#res;
+    if (holding || res.headersSent) return this.#refuse();
+    if (res.statusCode >= 400) return;
     // An answer that is still on its way, from a file or a hook, must not arrive as a success.
-    else if (this.#res.statusCode < 400) this.#res.statusCode = 500;
+    this.#statusBeforeFailure = res.statusCode;
+    res.statusCode = 500;
+    watchAssignment(res, 'statusCode', () => (this.#statusBeforeFailure = undefined));
+  }
+
+  recover(): boolean {
+    if (this.#state !== 'writing' || this.#res.headersSent) return false;
+    if (this.#statusBeforeFailure !== undefined) this.#res.statusCode = this.#statusBeforeFailure;
+    return true;
   }
 
   aborted(): void {
@@ -101,7 +118,7 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
       this.#started = true;
       return layer.writeHead.apply(res, args);
     }
-    checkHeaders(args);
+    checkHead(res, args);
     res.statusCode = this.#status!;
     this.#head = { layer, method: 'writeHead', args };
     seal(res, false);
@@ -121,6 +138,7 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
   #write(layer: ResponseLayer, args: unknown[]): unknown {
     const res = this.#res;
     if (this.#state === 'open') return layer.write.apply(res, args);
+    if (layer.ended) return (dropAfterEnd(args), false);
     const [chunk, encoding] = args;
     const completes = layer.completes(res, chunk, encoding);
     if (this.#state === 'writing' && this.#tail === undefined && !(completes && this.#exchange.owesCommit)) {
@@ -143,7 +161,10 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
       this.#release();
       return layer.end.apply(res, args);
     }
+    if (layer.ended) return (dropAfterEnd(args), res);
     if (args[0] && typeof args[0] !== 'function') byteLength(args[0], args[1]);
+    if (!res.headersSent) checkHead(res, [res.statusCode]);
+    layer.ended = true;
     this.#hold({ layer, method: 'end', args });
     if (this.#state === 'writing') this.#decide();
     return res;
@@ -156,10 +177,11 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
       // An error handler set a failure status when the head of a success was already out.
       if (!exchange.commitsOn(this.#res.statusCode)) return exchange.abort();
     } catch (error) {
-      return this.#deliver(exchange, exchange.fail(error));
+      return this.#fail(error);
     }
     this.#state = 'ended';
-    seal(this.#res, true);
+    // serverless-express would return a response that looks ended, empty and before its commit.
+    seal(this.#res, !isServerless(this.#res));
     // A handler that answers and throws in one go must not commit. Waiting for it any longer would
     // deadlock one that waits for its own response.
     if (exchange.busy) this.#grace = setImmediate(() => this.#commit());
@@ -180,13 +202,26 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
       await exchange.commit();
       this.#release();
       return true;
-    } catch (thrown) {
-      const error = exchange.fail(thrown);
-      this.#refuse();
-      this.#deliver(exchange, error);
+    } catch (error) {
+      this.#fail(error);
       return false;
     } finally {
       exchange.settle();
+    }
+  }
+
+  /** Never throws, since no caller is left to catch it. */
+  #fail(thrown: unknown): void {
+    const exchange = this.#exchange;
+    // So that `failed` leaves the refusal to this method.
+    this.#state = 'open';
+    const error = exchange.fail(thrown);
+    try {
+      this.#refuse();
+      this.#deliver(exchange, error);
+    } catch (failure) {
+      exchange.report(new AggregateError([error, failure], 'The response to an error could not be sent.'));
+      this.#break();
     }
   }
 
@@ -226,8 +261,12 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
 
   #break(held: Call[] = this.#take()): void {
     cut(this.#res);
-    // Nothing leaves now, but whoever pipes into the response sees it end, and adds no error of its own.
-    if (this.disconnected) held.find((call) => call.method === 'end')?.layer.end.call(this.#res);
+    try {
+      // Nothing leaves now, but whoever pipes into the response sees it end, and adds no error of its own.
+      if (this.disconnected) held.find((call) => call.method === 'end')?.layer.end.call(this.#res);
+    } catch (error) {
+      this.#exchange.report(error);
+    }
     callBack(held);
     this.#exchange.abort();
   }
@@ -240,6 +279,16 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
     unseal(this.#res);
     return held;
   }
+}
+
+// By now the response would have closed, where Node only tells the callback. Replayed, it would end the process.
+function dropAfterEnd(args: unknown[]): void {
+  const callback = args.at(-1);
+  if (typeof callback !== 'function') return;
+  process.nextTick(
+    callback,
+    Object.assign(new Error('write after end'), { code: 'ERR_STREAM_WRITE_AFTER_END' }),
+  );
 }
 
 // A handler that awaits the callback of `end` would otherwise keep its scope for ever.

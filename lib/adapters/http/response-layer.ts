@@ -19,6 +19,8 @@ export class ResponseLayer implements Outlets {
   readonly end: Method;
   /** The arguments of `writeHead`, whose headers `getHeader` may not show. */
   head: unknown[] | undefined = undefined;
+  /** Whether its `end` has been called, and is held back. */
+  ended = false;
   #remaining: number | undefined = undefined;
 
   constructor(outlets: Outlets) {
@@ -28,12 +30,13 @@ export class ResponseLayer implements Outlets {
     this.end = outlets.end;
   }
 
-  /** Counts a chunk, and says whether the client would have the whole response with it, `end` or no `end`. */
+  /** Counts a chunk, and says whether the client would have all but the last byte with it, `end` or no `end`. */
   completes(res: ServerResponse, chunk: unknown, encoding?: unknown): boolean {
     this.#remaining ??= isBodiless(res) ? 0 : this.#declaredLength(res);
     if (this.#remaining === Infinity) return false;
     this.#remaining -= byteLength(chunk, encoding);
-    return this.#remaining <= 0;
+    // express-session sends all but the last byte while it saves, and its cookie would leave with them.
+    return this.#remaining <= 1;
   }
 
   restore(outlets: Outlets): void {
@@ -63,7 +66,17 @@ export function byteLength(chunk: unknown, encoding: unknown): number {
 }
 
 /** Throws now, before a commit, what `writeHead` would throw after it. */
-export function checkHeaders(head: unknown[]): void {
+export function checkHead(res: ServerResponse, head: unknown[]): void {
+  const [status, reason] = head;
+  if (!(Number(status) >= 100 && Number(status) < 1000)) {
+    throw Object.assign(new RangeError(`Invalid status code: ${String(status)}`), {
+      code: 'ERR_HTTP_INVALID_STATUS_CODE',
+    });
+  }
+  // HTTP/2 has no status message, and warns whoever reads it.
+  const message = typeof reason === 'string' ? reason : res.req.httpVersionMajor !== 2 && res.statusMessage;
+  if (message) http?.validateHeaderValue('statusMessage', message);
+  if (head.length === 1) return;
   for (const [name, value] of headersOf(head)) {
     if (!name.startsWith(':')) http?.validateHeaderName(name);
     http?.validateHeaderValue(name, value as string);
@@ -71,7 +84,7 @@ export function checkHeaders(head: unknown[]): void {
 }
 
 /** The headers among the arguments of `writeHead`, which may be an object, pairs or a flat list. */
-function headersOf([, second, third]: unknown[]): [string, OutgoingHttpHeader][] {
+export function headersOf([, second, third]: unknown[]): [string, OutgoingHttpHeader][] {
   const headers = typeof second === 'string' ? third : (third ?? second);
   if (!Array.isArray(headers)) return Object.entries(headers ?? {});
   if (Array.isArray(headers[0])) return headers;

@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { withholdLateCookies } from './cookies.js';
 
 const ofTheAnswer =
   /^(content-(?!security-)|(etag|last-modified|location|cache-control|expires|set-cookie|transfer-encoding|trailer)$)/i;
@@ -11,6 +12,7 @@ export function describesAnswer(header: string): boolean {
 /** Takes back an answer of which nothing has left. */
 export function withdraw(res: ServerResponse): void {
   for (const name of res.getHeaderNames()) if (describesAnswer(name)) res.removeHeader(name);
+  withholdLateCookies(res);
   res.statusCode = 500;
   if (res.req.httpVersionMajor < 2) res.statusMessage = '';
 }
@@ -20,12 +22,9 @@ export function cut(res: ServerResponse): void {
   // Without an error, an HTTP/2 stream closes as if it were complete.
   if (res.req.httpVersionMajor >= 2) return void res.destroy(new Error('The response was broken off.'));
   // An HTTP/1.0 body ends where its connection does, so only a reset tells the two apart.
-  if (
-    res.req.httpVersionMinor === 0 &&
-    res.socket?.remotePort !== undefined &&
-    !('encrypted' in res.socket)
-  ) {
-    res.socket.resetAndDestroy();
+  const { socket } = res;
+  if (res.req.httpVersionMinor === 0 && socket?.remotePort !== undefined && !('encrypted' in socket)) {
+    socket.resetAndDestroy?.();
   }
   res.destroy();
 }

@@ -1,4 +1,5 @@
 import type { Context } from 'koa';
+import { withholdAllCookies } from '../http/cookies.js';
 import type { Exchange } from '../http/exchange.js';
 import { isNodeStream } from '../http/node-stream.js';
 import { cut, withdraw } from '../http/response-reset.js';
@@ -38,6 +39,8 @@ export async function commitAnswer(exchange: KoaExchange): Promise<void> {
     if (!ctx.headerSent) {
       ctx.body = undefined;
       withdraw(ctx.res);
+      // Session middleware above has yet to set its cookie, and nothing tells that from an error handler's.
+      withholdAllCookies(ctx.res);
     }
     throw error;
   }

@@ -185,6 +185,35 @@ describe.each(frameworks)('$name: no complete success without a commit', (framew
     expect(app.seen.commits).toBe(0);
   });
 
+  it('drops what is written after the end while the commit runs', async () => {
+    const written = deferred();
+    const route = raw(
+      (res) => (res.end('ab'), aWhile().then(() => (res.write('c'), res.end('d'), written.resolve()))),
+    );
+    const app = await serve(framework, { route: inTransaction(route), commit: () => written.promise });
+    expect(await app.send()).toMatchObject({ status: 200, text: 'ab', complete: true });
+  });
+
+  it.each([
+    ['status', (res: ServerResponse) => res.writeHead(42).end()],
+    ['status message', (res: ServerResponse) => Object.assign(res, { statusMessage: 'a\nb' }).end()],
+  ])('does not commit for a %s that Node refuses', async (_what, write) => {
+    const app = await serve(framework, {
+      route: inTransaction(
+        raw((res) => {
+          try {
+            write(res);
+          } finally {
+            res.statusMessage = '';
+          }
+        }),
+      ),
+    });
+    expect((await app.send()).status).toBe(500);
+    await app.expectClosed();
+    expect(app.seen.commits).toBe(0);
+  });
+
   it('does not commit for a value that cannot be serialised', async () => {
     const app = await serve(framework, { route: inTransaction(() => ({ id: 1n })) });
     expect((await app.send()).status).toBe(500);

@@ -1,5 +1,8 @@
 import { createServer } from 'node:http';
+import { PassThrough } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
+import { createGunzip } from 'node:zlib';
 import compression from 'compression';
 import express5 from 'express';
 import session from 'express-session';
@@ -187,6 +190,16 @@ describe.each([
     );
     app.use((_error, _req, _res, _next) => {});
     expect((await send()).status).toBe(500);
+  });
+
+  it('survives a failed pipeline, which takes the socket from the request', async () => {
+    const { app, send, expectClosed } = await start();
+    app.post(
+      '/',
+      (req, res) => void pipeline(req, createGunzip(), new PassThrough()).catch(() => res.status(400).end()),
+    );
+    expect((await send({ method: 'POST', body: 'x'.repeat(200_000) })).status).toBe(400);
+    await expectClosed();
   });
 
   it('holds a file back for the commit', async () => {
