@@ -1,10 +1,11 @@
 import { once } from 'node:events';
-import type { RequestListener } from 'node:http';
-import { Readable } from 'node:stream';
+import type { IncomingMessage, RequestListener } from 'node:http';
+import { PassThrough, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { createGunzip } from 'node:zlib';
 import { bodyParser } from '@koa/bodyparser';
 import express, { type ErrorRequestHandler, type Request, type Response } from 'express';
-import Koa, { type Context } from 'koa';
+import Koa, { type Context, type Next } from 'koa';
 import { Dependency, Scope } from '../../lib/index.js';
 import * as forExpress from '../../lib/adapters/express.js';
 import * as forKoa from '../../lib/adapters/koa.js';
@@ -26,6 +27,16 @@ async function work(body: unknown, ledger: Ledger, scope: Scope) {
   return { kind, answer: { seen } };
 }
 
+/** When it fails, `pipeline` destroys the request and sets its `socket` to null. */
+async function unzip(req: IncomingMessage, ledger: Ledger): Promise<void> {
+  await ledger.write(Number(req.headers['x-id']));
+  await pipeline(req, createGunzip(), new PassThrough().resume());
+}
+
+async function failingStrategy(): Promise<void> {
+  throw new Error('Planned failure');
+}
+
 function inPieces(answer: object) {
   const text = JSON.stringify(answer);
   return Readable.from([text.slice(0, 5), text.slice(5)]);
@@ -44,9 +55,18 @@ function expressApp(): RequestListener {
     if (res.headersSent) res.destroy();
     else res.status(500).json({});
   };
+  const recover: ErrorRequestHandler = (_error, _req, _res, next) => next();
+  // Plain, so that nothing of scopewire's stands between the failure and the answer.
+  function upload(req: Request, res: Response) {
+    di.currentScope!.resolve(Ledger)
+      .then((ledger) => unzip(req, ledger))
+      .catch(() => res.status(400).end());
+  }
   return express()
     .use(forExpress.requestScope(di, { setup: (scope, req) => setUp(scope, req.get('x-id')), onError }))
+    .post('/not-gzip', upload)
     .use(express.json())
+    .post('/recovered', forExpress.handler(failingStrategy), recover, forExpress.handler(write))
     .post('/', forExpress.handler(write))
     .use(sendError);
 }
@@ -59,8 +79,18 @@ function koaApp(): RequestListener {
     ctx.body = kind === 'streamed' ? inPieces(answer) : answer;
     return undefined;
   }
+  const strategy = forKoa.handler(failingStrategy);
+  async function route(ctx: Context, next: Next) {
+    if (ctx.path === '/not-gzip') {
+      await unzip(ctx.req, await di.currentScope!.resolve(Ledger)).catch(() => (ctx.status = 400));
+      return;
+    }
+    if (ctx.path === '/recovered') await strategy(ctx, async () => {}).catch(() => {});
+    await next();
+  }
   const app = new Koa()
     .use(forKoa.requestScope(di, { setup: (scope, ctx) => setUp(scope, ctx.get('x-id')), onError }))
+    .use(route)
     .use(bodyParser())
     .use(forKoa.handler(write));
   app.silent = true;

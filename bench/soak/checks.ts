@@ -1,5 +1,5 @@
 import type { Outcome } from './client.js';
-import { kindOf, KINDS } from './plan.js';
+import { kindOf, KINDS, type Kind } from './plan.js';
 import type { Observations } from './run.js';
 
 export interface Check {
@@ -11,6 +11,7 @@ export interface Check {
 type Request = Observations['requests'][number];
 
 const HEAP_ALLOWANCE = 1.5e6;
+const FAILURE_STATUS: Partial<Record<Kind, number>> = { refused: 422, 'not-gzip': 400 };
 
 export const n = (count: number) => count.toLocaleString('en');
 const megabytes = (bytes: number) => (bytes / 1e6).toFixed(2);
@@ -24,7 +25,7 @@ function asPlanned(request: Request): boolean {
   if (outcome === 'dropped') return afterSignal;
   const kind = kindOf(id);
   if (KINDS[kind].group === 'success') return succeeded(request);
-  if (KINDS[kind].group === 'failure') return statusOf(outcome) === (kind === 'refused' ? 422 : 500);
+  if (KINDS[kind].group === 'failure') return statusOf(outcome) === (FAILURE_STATUS[kind] ?? 500);
   return outcome === 'aborted' || (KINDS[kind].group === 'race' && succeeded(request));
 }
 

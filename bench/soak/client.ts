@@ -13,6 +13,8 @@ export interface Target {
 }
 
 const PATIENCE = 30_000;
+// More than the server reads at once, so that it gives up on the body while the rest is still arriving.
+const NOT_GZIP = 'x'.repeat(200_000);
 
 /** `typicalMs` is how long requests take just now, which lets a random abort fall anywhere in one. */
 export function send(
@@ -22,17 +24,20 @@ export function send(
   typicalMs: number,
 ): Promise<Outcome> {
   const kind = kindOf(id);
-  const body = JSON.stringify({ id });
+  const body = kind === 'not-gzip' ? NOT_GZIP : JSON.stringify({ id });
+  const path = kind === 'not-gzip' || kind === 'recovered' ? `/${kind}` : '/';
   const headers = { 'content-type': 'application/json', 'content-length': body.length, 'x-id': id };
 
   return new Promise((resolve) => {
-    const outgoing = request({ host: '127.0.0.1', port, method: 'POST', agent, headers });
+    const outgoing = request({ host: '127.0.0.1', port, path, method: 'POST', agent, headers });
     const timers = [setTimeout(() => finish('stuck'), PATIENCE)];
     const abort = () => finish('aborted');
     function finish(outcome: Outcome) {
       timers.forEach(clearTimeout);
       written.off(String(id), abort);
       if (typeof outcome === 'string') outgoing.destroy();
+      // The server never reads the rest of that body, so the connection is of no more use.
+      if (kind === 'not-gzip') agent.destroy();
       resolve(outcome);
     }
 

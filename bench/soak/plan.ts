@@ -1,10 +1,12 @@
 /** What a request asks the server to do, or what its client does to it. The weights add up to 100. */
 export const KINDS = {
-  returned: { weight: 45, group: 'success' },
+  returned: { weight: 42, group: 'success' },
   answered: { weight: 30, group: 'success' },
   streamed: { weight: 10, group: 'success' },
+  recovered: { weight: 2, group: 'success' },
   thrown: { weight: 2, group: 'failure' },
   refused: { weight: 1, group: 'failure' },
+  'not-gzip': { weight: 1, group: 'failure' },
   'provider-fails': { weight: 1, group: 'failure' },
   'commit-fails': { weight: 1, group: 'failure' },
   'abort-in-body': { weight: 3, group: 'abort' },
