@@ -1,7 +1,7 @@
 import type { Server as HttpServer, IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2Session } from 'node:http2';
 import { Server } from 'node:net';
-import { connectionsOf } from './connections.js';
+import { connectionsOf, type Connection } from './connections.js';
 import type { Closable } from './options.js';
 import { trackSessions } from './sessions.js';
 
@@ -58,9 +58,8 @@ export class ServerDrain {
     // A session lets its open streams finish.
     for (const session of this.#sessions) session.close();
     const connections = connectionsOf(this.#server);
-    // Node's method spares a connection that has never sent a byte, such as a browser's spare one.
-    for (const { socket } of connections) if (socket.bytesRead === 0) socket.destroy();
-    // It also cuts off a response that has ended but is still being flushed, so it waits for those.
+    for (const connection of connections) if (onlySeemsBusy(connection)) connection.socket.destroy();
+    // Node's method cuts off a response that has ended but is still being flushed, so it waits for those.
     if (!connections.some(({ response }) => response?.writableEnded)) closeIdle?.call(this.#server);
   }
 
@@ -69,6 +68,14 @@ export class ServerDrain {
     this.#server.off('request', askToClose);
     delete this.#server.closeIdleConnections;
   }
+}
+
+/**
+ * Node's `closeIdleConnections` spares a connection that has never sent a byte, such as a browser's spare one. It
+ * also spares one that has had its answer to a request whose body will never be read, as after a failed `pipeline`.
+ */
+function onlySeemsBusy({ socket, request, response }: Connection): boolean {
+  return socket.bytesRead === 0 || (!response && !!request?.destroyed && !request.complete);
 }
 
 // A client that never pauses would otherwise keep its connection for ever.

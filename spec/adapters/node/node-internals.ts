@@ -4,7 +4,9 @@ import { createServer, get, type RequestListener } from 'node:http';
 import * as http2 from 'node:http2';
 import { connect, type AddressInfo, type Server } from 'node:net';
 import { buffer, text } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createGunzip } from 'node:zlib';
 import { DependencyConfigurator } from 'scopewire';
 import { shutdown } from 'scopewire/node';
 
@@ -25,6 +27,17 @@ const checks = {
     await once(server, 'connection');
     await stop(server);
     return (await text(socket)) === '';
+  },
+
+  async 'closes a connection whose request was destroyed and answered'() {
+    const { server, port } = await serve((req, res) => {
+      pipeline(req, createGunzip()).catch(() => res.writeHead(400).end());
+    });
+    const socket = connect(port, host).on('error', () => {});
+    socket.write('POST / HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1000\r\n\r\nnot gzip');
+    const [answer] = await once(socket, 'data');
+    await stop(server);
+    return String(answer).startsWith('HTTP/1.1 400');
   },
 
   async 'asks the client of a running request to close'() {
