@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { IncomingMessage, RequestListener } from 'node:http';
+import type { Socket } from 'node:net';
 import { PassThrough, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
@@ -27,8 +28,12 @@ async function work(body: unknown, ledger: Ledger, scope: Scope) {
   return { kind, answer: { seen } };
 }
 
+/** Node stops reading these, so it never sees their clients leave, and keeps them for `keepAliveTimeout`. */
+export const unreadSockets: Socket[] = [];
+
 /** When it fails, `pipeline` destroys the request and sets its `socket` to null. */
 async function unzip(req: IncomingMessage, ledger: Ledger): Promise<void> {
+  unreadSockets.push(req.socket);
   await ledger.write(Number(req.headers['x-id']));
   await pipeline(req, createGunzip(), new PassThrough().resume());
 }

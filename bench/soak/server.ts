@@ -5,7 +5,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { closeOnSignal } from '../../lib/adapters/node.js';
-import { apps, type Framework } from './apps.js';
+import { apps, unreadSockets, type Framework } from './apps.js';
 import type { Sample } from './plan.js';
 import { counts, di, fault } from './services.js';
 
@@ -17,6 +17,8 @@ function sample(): Sample {
 
 /** The clients have finished, but the scopes of their last requests may still be closing. */
 async function sampleAtRest() {
+  // They would count as a leak. Those of the last round are left for the shutdown to end.
+  for (const socket of unreadSockets.splice(0)) socket.destroy();
   const deadline = Date.now() + 5000;
   do await sleep(50);
   while (counts.opened !== counts.closed && Date.now() < deadline);
