@@ -1,7 +1,6 @@
 import { Container } from './container.js';
 import { invalidArgument } from './errors/usage.js';
 import type { Warning } from './errors/warnings.js';
-import { resolveAsync, resolveSync } from './execution/entry.js';
 import { isKey, type Key, type Resolved, type Type } from './keys/key.js';
 import { describeKind } from './keys/key-name.js';
 import type { OpenFunction, Uninferred } from './keys/compiler-support.js';
@@ -14,10 +13,11 @@ import {
   statusOf,
 } from './management/listing.js';
 import { type Override, Overrides } from './management/overrides.js';
-import { start, validate } from './management/start.js';
-import { isDebugging, logEvent } from './observing/debug-log.js';
-import type { ContainerEvent } from './observing/events.js';
-import { Observers } from './observing/observers.js';
+import { start, type StartOptions } from './management/start.js';
+import { validate } from './management/validate.js';
+import { isDebugging, logEvent } from './management/debug-log.js';
+import type { EventIn } from './management/events.js';
+import { type Listener, Observers } from './management/observers.js';
 import type { Injected, ParametersOf } from './reflection/injected.js';
 import { checkRegistrable, misregistered } from './registry/check-options.js';
 import { type RawOptions, toForwarder, toProvider } from './registry/normalise.js';
@@ -31,11 +31,22 @@ import type {
 import { type Lifetime, LIFETIMES } from './registry/provider.js';
 import type { Register } from './registry/register.js';
 import { type ConfiguratorOptions, toSettings } from './registry/settings.js';
-import { closedError } from './scopes/admission.js';
+import { closedError } from './scopes/work.js';
 import type { CloseOptions } from './scopes/closing.js';
 import type { ScopeOptions } from './scopes/open.js';
-import { Scope } from './scopes/scope.js';
+import { Scope } from './scope.js';
 import { Phase } from './scopes/scope-state.js';
+
+/**
+ * What `di.observe` reports. A build's time is the provider's own: it starts when its dependencies are ready.
+ * `error` is present when the thing failed.
+ *
+ * @example
+ * di.observe((event) => {
+ *   if (event.type === 'built') console.log(event.name, event.duration);
+ * });
+ */
+export type ContainerEvent = EventIn<Scope>;
 
 /**
  * Registers providers, owns the singletons, and opens scopes.
@@ -49,10 +60,12 @@ import { Phase } from './scopes/scope-state.js';
  */
 export class DependencyConfigurator {
   readonly #container: Container;
+  readonly #root: Scope;
   readonly #overrides: Overrides;
 
   constructor(options: ConfiguratorOptions = {}) {
     this.#container = new Container(this, toSettings(options));
+    this.#root = this.#container.root.scope as Scope;
     this.#overrides = new Overrides(this.#container);
     if (isDebugging()) this.observe(logEvent);
   }
@@ -98,12 +111,12 @@ export class DependencyConfigurator {
 
   /** The scope that owns the singletons. */
   get root(): Scope {
-    return this.#container.root.scope;
+    return this.#root;
   }
 
   /** The root's signal, which aborts when `close` times out. */
   get signal(): AbortSignal {
-    return this.root.signal;
+    return this.#root.signal;
   }
 
   /** Whether it was made with `{ ambient: true }`. */
@@ -113,7 +126,7 @@ export class DependencyConfigurator {
 
   /** The scope that the calling code runs in. Always `undefined` without `{ ambient: true }`. */
   get currentScope(): Scope | undefined {
-    return this.#container.ambient?.getStore()?.scope;
+    return this.#container.ambient?.getStore()?.scope as Scope | undefined;
   }
 
   /**
@@ -248,34 +261,34 @@ export class DependencyConfigurator {
   resolve<T = unknown>(key: Key<T>): Promise<T>;
   resolve<F extends OpenFunction>(fn: F): Promise<Injected<F>>;
   resolve(key: unknown): Promise<unknown> {
-    return resolveAsync(this.#container.root, key as Key);
+    return this.#root.resolve(key as Key);
   }
 
   /** Resolves from the root without waiting. See {@link Scope.resolveSync}. */
   resolveSync<T = unknown>(key: Key<T>): T;
   resolveSync<F extends OpenFunction>(fn: F): Injected<F>;
   resolveSync(key: unknown): unknown {
-    return resolveSync(this.#container.root, key as Key);
+    return this.#root.resolveSync(key as Key);
   }
 
   /** Whether the key has a provider. See {@link Scope.has}. */
   has(key: Key): boolean {
-    return this.root.has(key);
+    return this.#root.has(key);
   }
 
   /** Opens a scope, by default of level `request`. See {@link Scope.scope}. */
   scope(options?: ScopeOptions): Scope {
-    return this.root.scope(options);
+    return this.#root.scope(options);
   }
 
   /** Calls a function in a scope of its own, commits and closes. See {@link Scope.run}. */
   run<F extends OpenFunction>(fn: F, ...args: ParametersOf<F>): Promise<Awaited<ReturnType<F>>> {
-    return this.root.run(fn, ...args);
+    return this.#root.run(fn, ...args);
   }
 
   /** Closes every open scope, then cleans up the singletons. See {@link Scope.close}. */
   close(options?: CloseOptions): Promise<void> {
-    return this.root.close(options);
+    return this.#root.close(options);
   }
 
   /** Closes the container at the end of an `await using` block. */
@@ -294,15 +307,15 @@ export class DependencyConfigurator {
   }
 
   /**
-   * Validates, then builds every singleton, at the same time where they are independent. If one fails, it
-   * cleans up the rest and throws that failure.
+   * Validates, then builds every singleton, at the same time where they are independent. If one fails, or the
+   * time runs out, it cleans up the rest and throws that failure.
    *
    * @example
-   * await di.start();
+   * await di.start({ timeout: 20_000 });
    * app.listen(8080);
    */
-  start(): Promise<void> {
-    return start(this.#container);
+  start(options: StartOptions = {}): Promise<void> {
+    return start(this.#container, options);
   }
 
   /**
@@ -327,7 +340,7 @@ export class DependencyConfigurator {
     const fork = new DependencyConfigurator(settings);
     fork.#container.registry.copy(registry);
     for (const provider of fork.#container.registry.history())
-      if (provider.kind === 'value') fork.#container.borrowedValues.add(provider);
+      if (provider.kind === 'value') fork.#container.values.borrowed.add(provider);
     return fork;
   }
 
@@ -381,15 +394,16 @@ export class DependencyConfigurator {
     if (typeof listener !== 'function')
       throw invalidArgument('observe() takes a function.', 'It is called with each event.');
     const container = this.#container;
-    const own = (event: ContainerEvent): unknown => listener(event);
-    const { listeners } = (container.observers ??= new Observers());
-    listeners.add(own);
+    const own: Listener = (event) => listener(event as ContainerEvent);
+    const observers = (container.observers ??= new Observers());
+    observers.listeners = [...observers.listeners, own];
     // Generated code has no calls to observers in it.
-    container.replan();
+    container.resolvers.clear();
     return () => {
-      if (!listeners.delete(own) || listeners.size > 0) return;
+      observers.listeners = observers.listeners.filter((other) => other !== own);
+      if (observers.listeners.length > 0 || container.observers !== observers) return;
       container.observers = undefined;
-      container.replan();
+      container.resolvers.clear();
     };
   }
 

@@ -1,3 +1,3 @@
-import { tuning } from '../../lib/core/execution/tuning.js';
+import { tuning } from '../../lib/core/building/tuning.js';
 
 tuning.hotAfter = 1;

@@ -43,6 +43,11 @@ export class Failure {
     return path.reduceRight((inner, stop) => new Failure(problem, stop, inner), new Failure(problem));
   }
 
+  /** The failure of the first of `path`, given what was thrown while building the last. */
+  static through(path: readonly Stop[], thrown: unknown): Failure {
+    return path.reduceRight((inner, stop) => Failure.at(stop, inner), thrown) as Failure;
+  }
+
   /** The failure of `stop`, given what was thrown while building it. */
   static at(stop: Stop, thrown: unknown): Failure {
     // An error from a call back into the container keeps its code, and its path goes on.

@@ -13,3 +13,38 @@ export function hiddenParameters(name: string, place: string): Problem {
       'injected([CurrentUser], traced(fn)). If it has no marker, say so with injected([], traced(fn)).',
   };
 }
+
+export function separateCommit(call: string, provider: string): Problem {
+  return {
+    code: 'SEPARATE_COMMIT',
+    summary:
+      `${call} belongs to no scope, so each call gets a ${provider} of its own. Called during a request, it commits ` +
+      'even if the request rolls back, and needs a second connection, which can deadlock a pool.',
+    hint:
+      `To share the caller's, make its class scoped, pass ${provider} as an argument, or set { ambient: true }. ` +
+      'If a separate one is meant, take it inside di.run(fn), or set { ambient: false }.',
+  };
+}
+
+export function skippedCleanup(name: string): Problem {
+  return {
+    code: 'SKIPPED_CLEANUP',
+    summary:
+      `The generator of ${name} has code after its yield and no finally. When the work fails, its error is thrown in ` +
+      'at the yield, so that cleanup never runs.',
+    hint:
+      'Write try { yield instance; } finally { … }. ' +
+      "If the code is meant only for a success, register it with allow: ['SKIPPED_CLEANUP'].",
+  };
+}
+
+/** `maker` is what returned it: the factory, or a hook. */
+export function unawaitedThenable(name: string, maker: string): Problem {
+  return {
+    code: 'UNAWAITED_THENABLE',
+    summary:
+      `The ${maker} of ${name} returned an object with a \`then\` that is not a promise, such as a query that has not ` +
+      'run. It is not awaited, so the query never runs, and whoever is given it gets the query in place of its result.',
+    hint: "Make the function `async`. If the object itself is meant, register it with allow: ['UNAWAITED_THENABLE'].",
+  };
+}

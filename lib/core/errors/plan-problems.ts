@@ -37,13 +37,12 @@ export function cycle(): Problem {
 
 export function captive(holder: Living, held: Living): Problem {
   const kind = held.level === undefined ? 'scoped' : `${held.level}-level`;
-  const perCall = `take ${held.name} per call: async load(dependency = Dependency(${held.name})).`;
   const code = 'CAPTIVE_DEPENDENCY';
   return holder.lifetime === 'singleton'
     ? {
         code,
         summary: `Singleton ${holder.name} cannot depend on ${kind} ${held.name}: it would keep one request's instance for ever.`,
-        hint: `Register ${holder.name} with addScoped, or ${perCall}`,
+        hint: `Register ${holder.name} with addScoped, or take ${held.name} per call, as an argument from the caller. A Dependency() marker in a singleton's method shares the caller's only with { ambient: true }.`,
       }
     : {
         code,

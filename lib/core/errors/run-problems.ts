@@ -95,13 +95,23 @@ export function schemaMismatch(name: string, issues: readonly string[]): Problem
 }
 
 export function closeTimedOut(timeout: number, running: readonly string[]): Problem {
-  const shown =
-    running.slice(0, 20).join(', ') + (running.length > 20 ? ` and ${running.length - 20} more` : '');
   return {
     code: 'LIMIT_EXCEEDED',
-    summary: `The scope was closed after ${timeout} ms with work still running: ${shown}.`,
+    summary: `The scope was closed after ${timeout} ms with work still running: ${someOf(running)}.`,
     hint: 'Make the work stop when scope.signal aborts, or give close() a longer timeout.',
   };
+}
+
+export function startTimedOut(timeout: number, unfinished: readonly string[]): Problem {
+  return {
+    code: 'LIMIT_EXCEEDED',
+    summary: `start() gave up after ${timeout} ms, with these still being built: ${someOf(unfinished)}.`,
+    hint: 'Look for a factory or an init that never settles, or give start() a longer timeout.',
+  };
+}
+
+function someOf(names: readonly string[]): string {
+  return names.slice(0, 20).join(', ') + (names.length > 20 ? ` and ${names.length - 20} more` : '');
 }
 
 /** The work's own error comes first, so that a failed cleanup never hides it. */

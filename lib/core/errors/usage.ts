@@ -1,4 +1,4 @@
-import { filesOfCopies } from '../keys/copies.js';
+import { filesOfCopies } from './copies.js';
 import type { DependencyError } from './dependency-error.js';
 import { errorOf, plainStop } from './failure.js';
 import { nearName } from './near-names.js';
@@ -23,6 +23,15 @@ export function checkOptionNames(
     return invalidArgument(`${call}() has no option ${name}.`, near ? `Did you mean ${near}?` : hint);
   }
   return undefined;
+}
+
+/** The error for a timeout that is not a number of milliseconds, if it is not. */
+export function checkTimeout(call: string, timeout: unknown): DependencyError | undefined {
+  if (timeout === undefined || (typeof timeout === 'number' && timeout >= 0)) return undefined;
+  return invalidArgument(
+    `The timeout of ${call}() must be a number of milliseconds.`,
+    'Pass 0 or more, or Infinity.',
+  );
 }
 
 export function duplicateProvider(name: string): DependencyError {
@@ -91,5 +100,12 @@ export function calledDirectly(name: string): DependencyError {
     `${name} was made with injected(), so it cannot be called directly.`,
     withCopies('Call what `await scope.resolve(fn)` returns, or use di.run(fn, ...args).'),
     name,
+  );
+}
+
+export function syncGeneratorInScope(call: string): DependencyError {
+  return invalidArgument(
+    `${call} returned a generator, whose body would run after its scope had closed.`,
+    'Make it an async generator, `async function*`, which keeps its scope open until it ends.',
   );
 }

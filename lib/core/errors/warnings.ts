@@ -20,24 +20,23 @@ const WARNING_NAME = 'ScopewireWarning';
 
 /** Reports the hazards of one container. */
 export class Warnings {
-  readonly strict: boolean;
+  readonly #strict: boolean;
   readonly #listener: (warning: Warning) => unknown;
   /** By message, which names the place. */
   readonly #given = new Map<string, Warning>();
 
   constructor(strict: boolean, listener: (warning: Warning) => unknown = emitWarning) {
-    this.strict = strict;
+    this.#strict = strict;
     this.#listener = listener;
   }
 
   /** Under `strict` it throws every time. Otherwise it warns, once for each place. */
-  report(hazard: Problem, path: readonly Stop[], place: string = ''): void {
+  report(hazard: Problem, path: readonly Stop[]): void {
     const error = errorOf(hazard, path);
-    if (this.strict) throw error;
-    const id = `${error.message}\n${place}`;
-    if (this.#given.has(id)) return;
+    if (this.#strict) throw error;
+    if (this.#given.has(error.message)) return;
     const warning: Warning = { code: error.code, path: error.path, message: error.message };
-    this.#given.set(id, warning);
+    this.#given.set(error.message, warning);
     // A warning must not change what happens, even if its listener fails.
     new Promise((resolve) => resolve(this.#listener(warning))).catch((failure: unknown) =>
       console.error('scopewire: onWarning threw.', failure),

@@ -1,15 +1,14 @@
+import { asPromise, resolve } from '../building/resolve.js';
 import { plainStop } from '../errors/failure.js';
 import { hiddenParameters } from '../errors/hazards.js';
-import { callInjected } from '../execution/call.js';
-import { callSiteOf } from '../execution/call-site.js';
-import { resolveAsync } from '../execution/entry.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import { arityOf, type Callable, callableOf } from '../reflection/callable.js';
 import { declaredSignature, methodCallable } from '../reflection/methods.js';
 import { showsMarkers } from '../reflection/signature.js';
-import { acceptsWork, closedError } from '../scopes/admission.js';
-import type { ScopeState } from '../scopes/scope-state.js';
+import { acceptsWork, closedError } from '../scopes/work.js';
+import { callInjected } from './functions.js';
+import type { CallScope } from './host.js';
 
 type Members = Record<PropertyKey, unknown>;
 
@@ -54,25 +53,27 @@ export class Handler {
   }
 
   /** Warns, or under `strict` throws, if nothing shows its parameters. */
-  check({ container: { warnings } }: ScopeState): void {
+  check({ container: { warnings } }: CallScope): void {
     if (this.#place === undefined || this.#checkedFor === warnings) return;
     warnings.report(hiddenParameters(this.name, this.#place), [plainStop(this.name)]);
     this.#checkedFor = warnings;
   }
 
-  call(state: ScopeState, self: unknown, args: unknown[]): Promise<unknown> {
+  call(state: CallScope, self: unknown, args: unknown[]): Promise<unknown> {
     try {
       this.check(state);
+      if (!acceptsWork(state)) throw closedError(state, `call ${this.name}`);
       if (this.#method === undefined) return this.#invoke(state, this.#declared!, this.arity!, self, args);
-      return resolveAsync(state, this.#subject as Key).then((controller) =>
-        this.#callMethod(state, controller as Members, args),
+      const key = this.#subject as Key;
+      return asPromise(key, resolve(key, state.container.resolvers.forKey(key), state, undefined)).then(
+        (controller) => this.#callMethod(state, controller as Members, args),
       );
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
-  #callMethod(state: ScopeState, controller: Members, args: unknown[]): Promise<unknown> {
+  #callMethod(state: CallScope, controller: Members, args: unknown[]): Promise<unknown> {
     const name = this.#method!;
     const fn = controller[name];
     if (typeof fn !== 'function')
@@ -98,15 +99,14 @@ export class Handler {
   }
 
   #invoke(
-    state: ScopeState,
+    state: CallScope,
     callable: Callable,
     arity: number,
     self: unknown,
     args: unknown[],
   ): Promise<unknown> {
-    if (!acceptsWork(state)) throw closedError(state, `call ${this.name}`);
     const given = arity < args.length ? args.slice(0, arity) : args;
-    return callInjected(callable, callSiteOf(state.container, callable), state, self, given);
+    return callInjected(callable, state.container.callSites.of(callable), state, self, given);
   }
 }
 

@@ -1,4 +1,4 @@
-import { describeForeignToken } from './copies.js';
+import { describeForeignToken } from '../errors/copies.js';
 import { type Key, Token } from './key.js';
 
 /**

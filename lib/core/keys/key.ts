@@ -1,3 +1,5 @@
+import { announceCopy } from '../errors/copies.js';
+
 declare const resolvesTo: unique symbol;
 
 /**
@@ -21,6 +23,8 @@ export abstract class Token<T = unknown> {
   /** How errors and graphs show this key. It plays no part in matching. */
   abstract readonly name: string;
 }
+
+announceCopy(Token);
 
 /**
  * Anything that the container can be asked for.

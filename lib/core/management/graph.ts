@@ -1,10 +1,10 @@
-import type { Container } from '../container.js';
+import type { ManagedContainer } from './host.js';
 import type { ErrorCode } from '../errors/dependency-error.js';
 import { isOpen } from '../keys/substitute.js';
-import type { Node } from '../planning/node.js';
+import { type Node, ProviderNode } from '../planning/node.js';
 import type { Lifetime, ProviderKind } from '../registry/provider.js';
 import { findProblems } from './problems.js';
-import { needsOf, Survey } from './survey.js';
+import { Survey } from './survey.js';
 
 /**
  * A container's providers and what they need, as plain data that holds no registered value.
@@ -51,7 +51,7 @@ export interface GraphProblem {
 
 const WAYS: readonly GraphEdge['via'][] = [undefined, 'lazy', 'all'];
 
-export function graphOf(container: Container): DependencyGraph {
+export function graphOf(container: ManagedContainer): DependencyGraph {
   const survey = new Survey(container);
   const { plan } = survey;
   // Closed forms that were asked for directly are in no list of dependencies.
@@ -74,7 +74,7 @@ export function graphOf(container: Container): DependencyGraph {
 
   const edges = new Map<number, GraphEdge>();
   const connect = (from: number, node: Node, via: GraphEdge['via']): void => {
-    for (const next of needsOf(plan, node)) {
+    for (const next of survey.needsOf(node)) {
       const to = ids.get(next.identity);
       if (to === undefined) connect(from, next, next.kind === 'lazy' ? 'lazy' : (via ?? 'all'));
       else
@@ -116,7 +116,7 @@ function describe(node: Node, id: number, kind: GraphNode['kind'], survey: Surve
     ...(lifetime && { lifetime }),
     ...(level && { level }),
     ...(module && { module }),
-    async: node.timing === 'async' || node.kind === 'unloaded',
+    async: (node instanceof ProviderNode && node.isAsync) || node.kind === 'unloaded',
     open: survey.templates.has(node),
   };
 }

@@ -1,4 +1,4 @@
-import type { Container } from '../container.js';
+import type { ManagedContainer } from './host.js';
 import type { DependencyError } from '../errors/dependency-error.js';
 import { Failure } from '../errors/failure.js';
 import { checkOptionNames, invalidArgument } from '../errors/usage.js';
@@ -10,12 +10,12 @@ import type { Node } from '../planning/node.js';
 import { Plan } from '../planning/plan.js';
 import { imports } from '../planning/provider-node.js';
 import { behindAliases } from '../planning/recipe.js';
-import { findPath } from '../planning/search.js';
+import { findPath, neighboursOf } from '../planning/search.js';
 import { requireKey } from '../registry/check-options.js';
 import { type Lifetime, LIFETIMES, type ProviderKind } from '../registry/provider.js';
 import { isReady, Vacant } from '../scopes/cell.js';
 import { Phase } from '../scopes/scope-state.js';
-import { needsOf, standsFor } from './survey.js';
+import { standsFor } from './survey.js';
 
 /**
  * One registration, as `di.providers()` lists it.
@@ -47,7 +47,7 @@ export type ProviderStatus =
   | { readonly state: 'failed'; readonly error: DependencyError };
 
 export function listProviders(
-  container: Container,
+  container: ManagedContainer,
   filter: { lifetime?: Lifetime; module?: string },
 ): ProviderInfo[] {
   const mistake = checkOptionNames('providers', filter, ['lifetime', 'module']);
@@ -85,24 +85,26 @@ export function providerBehind(plan: Plan, key: Key): Node {
   return node;
 }
 
-export function statusOf({ plan, root }: Container, key: Key): ProviderStatus {
+export function statusOf({ plan, root, singletons }: ManagedContainer, key: Key): ProviderStatus {
   const node = providerBehind(plan, key);
   if (root.phase === Phase.closed) return { state: 'closed' };
   const loading = node.kind === 'unloaded' && node.slot ? imports.get(node.slot.provider) : undefined;
   if (loading?.failed) return { state: 'failed', error: Failure.at(node, loading.failed.thrown).toError() };
   if (loading && node.slot!.provider.kind === 'import') return { state: 'starting' };
-  const cell = node.slot?.cell;
-  if (cell === undefined) return { state: node.settled ? 'ready' : 'idle' };
+  const cell = node.slot && singletons.get(node.slot);
+  if (cell === undefined) return { state: node.kind === 'constant' ? 'ready' : 'idle' };
   if (cell.value instanceof Vacant) return { state: 'failed', error: cell.value.failure.toError() };
   return { state: isReady(cell.value) ? 'ready' : 'starting' };
 }
 
-export function dependsOn(container: Container, dependent: Key, dependency: Key): boolean {
+export function dependsOn(container: ManagedContainer, dependent: Key, dependency: Key): boolean {
   requireKey(dependency);
   const plan = new Plan(container, true);
   const start = plan.link(dependent);
   if (start.kind === 'broken') throw failureOf(plan, start).toError();
   const wanted = settle(dependency);
-  const needsIt = (node: Node): boolean => needsOf(plan, node).some((next) => standsFor(next, wanted));
-  return findPath(start, (node) => needsOf(plan, node), needsIt) !== undefined;
+  const needsOf = (node: Node): readonly Node[] =>
+    container.callBacks.extend(plan, node, neighboursOf(plan, node));
+  const needsIt = (node: Node): boolean => needsOf(node).some((next) => standsFor(next, wanted));
+  return findPath(start, needsOf, needsIt) !== undefined;
 }

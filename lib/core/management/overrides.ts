@@ -1,4 +1,4 @@
-import type { Container } from '../container.js';
+import type { ManagedContainer } from './host.js';
 import { errorOf, plainStop } from '../errors/failure.js';
 import { closeFailed } from '../errors/run-problems.js';
 import type { Key } from '../keys/key.js';
@@ -12,7 +12,7 @@ import type { Cell } from '../scopes/cell.js';
 import { cleanUpAll } from '../scopes/cleanup.js';
 import { Phase } from '../scopes/scope-state.js';
 import { providerBehind } from './listing.js';
-import { retire, singletonsOn, vacate } from './retire.js';
+import { retire, singletonsOn, vacate } from './singletons.js';
 
 /**
  * A replacement that `di.override` has put in place.
@@ -32,10 +32,10 @@ interface Layer {
 }
 
 export class Overrides {
-  readonly #container: Container;
+  readonly #container: ManagedContainer;
   readonly #layers: Layer[] = [];
 
-  constructor(container: Container) {
+  constructor(container: ManagedContainer) {
     this.#container = container;
   }
 
@@ -102,7 +102,7 @@ export class Overrides {
     ]);
     const cleaning = retire(container, vacate(container, temporary));
     container.registry.popOverride();
-    for (const cell of setAside) cell.slot.cell = cell;
+    for (const cell of setAside) container.singletons.set(cell);
     return cleaning;
   }
 
@@ -116,7 +116,9 @@ export class Overrides {
     for (const later of removed.slice(1)) this.#apply(later);
 
     const failures = (await Promise.all(cleaning)).flat();
-    failures.push(...(await cleanUpAll(container.root, container.valuesToCleanUp([layer.provider]))));
+    failures.push(
+      ...(await cleanUpAll(container.root, container.values.resources(container.slots, [layer.provider]))),
+    );
     if (failures.length > 0) throw closeFailed(failures, undefined);
   }
 }

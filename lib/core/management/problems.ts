@@ -30,11 +30,11 @@ function problemsOfNodes(survey: Survey): Finding[] {
   if (nodes.every((node) => node.problem === undefined)) return [];
   const needed = new Set(nodes.flatMap((node) => neighboursOf(plan, node)));
   const takesArguments = new Set(
-    nodes.filter((node) => node.kind === 'transient' && node.detail).map((node) => node.slot),
+    nodes.filter((node) => node.kind === 'transient' && node.extraArguments).map((node) => node.slot),
   );
   const awaitsArguments = (node: Node): boolean =>
     node.kind === 'transient' &&
-    !node.detail &&
+    !node.extraArguments &&
     !needed.has(node) &&
     (takesArguments.has(node.slot) || hasList(node));
 

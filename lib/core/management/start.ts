@@ -1,88 +1,85 @@
-import type { Container } from '../container.js';
-import type { DependencyError } from '../errors/dependency-error.js';
-import { Failure } from '../errors/failure.js';
-import { invalidGraph } from '../errors/plan-problems.js';
-import { closeFailed } from '../errors/run-problems.js';
-import { Pending } from '../execution/pending.js';
-import { request } from '../execution/request.js';
-import { check } from '../planning/check.js';
-import type { Node } from '../planning/node.js';
-import { parseWithSchema, schemaOf } from '../planning/schema.js';
-import { acceptsWork, closedError, Hold } from '../scopes/admission.js';
-import { isReady } from '../scopes/cell.js';
-import { cleanUpSingletons, whenBuilt } from '../scopes/retiring.js';
-import { findProblems } from './problems.js';
-import { vacate } from './retire.js';
-import { Survey } from './survey.js';
+import { Pending, unfinished } from '../building/pending.js';
+import { resolve } from '../building/resolve.js';
+import { cleanUpSingletons, underWay, whenBuilt } from '../building/singleton-cleanup.js';
+import { errorOf, Failure } from '../errors/failure.js';
+import { closeFailed, startTimedOut } from '../errors/run-problems.js';
+import { checkOptionNames, checkTimeout } from '../errors/usage.js';
+import { LONGEST_TIMER } from '../scopes/closing.js';
+import { acceptsWork, closedError, Hold } from '../scopes/work.js';
+import type { ManagedContainer } from './host.js';
+import { vacate } from './singletons.js';
+import type { Survey } from './survey.js';
+import { validate } from './validate.js';
 
-/** Gives the survey of a graph that has no problem, and otherwise throws them all. */
-export async function validate(container: Container): Promise<Survey> {
-  const failedToLoad = new Map<unknown, DependencyError>();
-  const idOf = (node: Node): unknown => node.slot?.provider ?? node.key;
-  let survey = new Survey(container);
-  // What a class needs is known only once it is loaded, and may be more classes to load.
-  for (;;) {
-    const unloaded = survey.nodes().filter((node) => isToLoad(survey, node) && !failedToLoad.has(idOf(node)));
-    if (unloaded.length === 0) break;
-    const errors = await Promise.all(unloaded.map((node) => errorFrom(node, node.detail as () => unknown)));
-    for (const [index, error] of errors.entries()) if (error) failedToLoad.set(idOf(unloaded[index]!), error);
-    container.replan();
-    survey = new Survey(container);
-  }
-
-  const values = survey.nodes().filter((node) => node.slot?.provider.kind === 'value' && schemaOf(node.key));
-  const mismatches = await Promise.all(
-    values.map((node) => errorFrom(node, () => parseWithSchema(node.key, node.slot!.provider.target))),
-  );
-  const errors = [
-    ...findProblems(survey).map(({ error }) => error),
-    ...failedToLoad.values(),
-    ...mismatches.filter((error) => error !== undefined),
-  ];
-  if (errors.length > 0) throw invalidGraph(errors);
-  return survey;
+/**
+ * The options of `start()`.
+ *
+ * @example
+ * await di.start({ timeout: 20_000 });
+ */
+export interface StartOptions {
+  /** How many milliseconds to wait for the singletons. By default there is no limit. */
+  readonly timeout?: number;
 }
 
-/** A case of a selector is loaded only when it is chosen: its package may not be installed here. */
-function isToLoad({ plan }: Survey, { kind, key, slot }: Node): boolean {
-  const isCase = slot !== undefined && !slot.provider.multi && plan.providerFor(key) !== slot.provider;
-  return kind === 'unloaded' && !isCase;
-}
-
-async function errorFrom(node: Node, attempt: () => unknown): Promise<DependencyError | undefined> {
+export async function start(container: ManagedContainer, options: StartOptions): Promise<void> {
+  const mistake = checkOptionNames('start', options, ['timeout']) ?? checkTimeout('start', options.timeout);
+  if (mistake !== undefined) throw mistake;
+  const { timeout = Infinity } = options;
+  const loading = new Set<string>();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const timedOut = new Promise<never>((_, reject) => {
+    if (timeout <= LONGEST_TIMER)
+      timer = setTimeout(() => giveUp(container, timeout, loading, reject), timeout);
+  });
   try {
-    await attempt();
-    return undefined;
-  } catch (thrown) {
-    return Failure.at(node, thrown).toError();
+    await buildSingletons(container, await Promise.race([validate(container, loading), timedOut]), timedOut);
+  } finally {
+    clearTimeout(timer);
   }
 }
 
-export async function start(container: Container): Promise<void> {
-  const { root } = container;
-  const survey = await validate(container);
+async function buildSingletons(
+  container: ManagedContainer,
+  survey: Survey,
+  timedOut: Promise<never>,
+): Promise<void> {
+  const { root, resolvers } = container;
   if (!acceptsWork(root)) throw closedError(root, 'start');
-  const singletons = survey
-    .nodes()
-    .filter((node) => node.kind === 'singleton' && !survey.templates.has(node));
   const hold = new Hold(root, 'start()');
   try {
     const building: Pending[] = [];
-    for (const { slot, key } of singletons) {
-      const { plan } = container;
-      const node = plan.linkProvider(slot!.provider, key);
-      check(plan, node);
-      const value = request(key, node, root, undefined);
+    for (const node of survey.nodes()) {
+      if (node.kind !== 'singleton' || survey.templates.has(node)) continue;
+      const resolver = resolvers.forNode(container.plan.linkProvider(node.slot.provider, node.key));
+      const value = resolve(node.key, resolver, root, undefined);
       if (value instanceof Pending) building.push(value);
     }
-    await Promise.all(building.map((pending) => pending.outcome()));
+    await Promise.race([timedOut, Promise.all(building.map((pending) => pending.promise()))]);
   } catch (error) {
     await whenBuilt(root, () => true);
-    const built = [...container.slots].filter(({ cell }) => cell !== undefined && isReady(cell.value));
+    const built = [...container.slots].filter((slot) => container.builtSingleton(slot) !== undefined);
     const retired = new Set(vacate(container, built));
     const failures = await cleanUpSingletons(root, (cell) => retired.has(cell), { error });
     throw failures.length > 0 ? closeFailed(failures, { error }) : error;
   } finally {
     hold.release();
   }
+}
+
+/** Fails what is still being built. Whatever one of those makes later is cleaned up at once. */
+function giveUp(
+  { root }: ManagedContainer,
+  timeout: number,
+  loading: Set<string>,
+  reject: (error: Error) => void,
+): void {
+  const building = underWay(root, () => true);
+  // The others only wait for these.
+  const stuck = building
+    .filter((pending) => unfinished(pending).length === 0)
+    .map(({ resolver }) => resolver.node.name);
+  const problem = startTimedOut(timeout, [...new Set([...loading, ...stuck])]);
+  reject(errorOf(problem));
+  for (const pending of building) pending.fail(new Failure(problem));
 }

@@ -1,11 +1,12 @@
 // The whole graph at once, for validating, drawing and finding dependents. It builds nothing.
-import type { Container } from '../container.js';
+import type { ManagedContainer } from './host.js';
 import type { Key } from '../keys/key.js';
 import { needsTypeArguments } from '../planning/catalogue.js';
 import { check } from '../planning/check.js';
-import { Node } from '../planning/node.js';
+import { type Node, PlainNode } from '../planning/node.js';
 import { Plan } from '../planning/plan.js';
 import { neighboursOf } from '../planning/search.js';
+import type { CallBackLog } from '../scopes/call-back-log.js';
 
 export class Survey {
   readonly plan: Plan;
@@ -16,17 +17,19 @@ export class Survey {
   /** A stand-in node for each injected function, which depends on what the function has asked for. */
   readonly handlers = new Set<Node>();
   readonly cycles: (readonly Node[])[] = [];
+  readonly #callBacks: CallBackLog;
 
-  constructor(container: Container) {
+  constructor(container: ManagedContainer) {
+    this.#callBacks = container.callBacks;
     const plan = (this.plan = new Plan(container, true));
     const roots = container.registry.providers().map((provider) => {
       const node = plan.linkProvider(provider, provider.key);
       if (needsTypeArguments(provider)) this.templates.add(node);
       return node;
     });
-    for (const { name, asked } of container.callSites.values()) {
+    for (const { name, asked } of container.callSites.bySource.values()) {
       if (asked.size === 0) continue;
-      const handler = new Node('list', name);
+      const handler = new PlainNode('list', name);
       handler.dependencies = [...asked].map((key, position) => plan.link(key, handler, position));
       this.handlers.add(handler);
       roots.push(handler);
@@ -42,12 +45,17 @@ export class Survey {
     const onCycle = (cycle: readonly Node[]): unknown => this.cycles.push(cycle);
     for (const node of queue) {
       check(this.plan, node, onCycle);
-      for (const neighbour of needsOf(this.plan, node)) {
+      for (const neighbour of this.needsOf(node)) {
         if (this.reachedFrom.has(neighbour)) continue;
         this.reachedFrom.set(neighbour, node);
         queue.push(neighbour);
       }
     }
+  }
+
+  /** What a node is planned to need, and what it has been seen to ask for. */
+  needsOf(node: Node): readonly Node[] {
+    return this.#callBacks.extend(this.plan, node, neighboursOf(this.plan, node));
   }
 
   nodes(): Node[] {
@@ -60,14 +68,6 @@ export class Survey {
     for (let at: Node | undefined = node; at !== undefined; at = this.reachedFrom.get(at)) path.push(at);
     return path.reverse();
   }
-}
-
-/** What a node is planned to need, and what it has been seen to ask for. */
-export function needsOf(plan: Plan, node: Node): readonly Node[] {
-  const asked = node.slot?.asked;
-  return asked === undefined
-    ? neighboursOf(plan, node)
-    : [...neighboursOf(plan, node), ...[...asked].map((key) => plan.link(key))];
 }
 
 /** Whether a node is the key's own, or a closed form of it. */

@@ -5,10 +5,10 @@ import { MAX_DEPTH } from './limits.js';
 import { type Node, Rank, Trait } from './node.js';
 import type { Plan } from './plan.js';
 import { dependenciesOf } from './recipe.js';
-import { chooseShortcut } from './shortcut.js';
 
 /** What a singleton keeps to itself: its consumers neither build nor own these. */
-const PRIVATE_TO_SINGLETON = Trait.deferred | Trait.transient | Trait.needsOwner | Trait.callsBack;
+const PRIVATE_TO_SINGLETON =
+  Trait.deferred | Trait.transient | Trait.needsOwner | Trait.callsBack | Trait.commits;
 const PRIVATE_TO_SCOPED = Trait.transient | Trait.needsOwner;
 
 /**
@@ -56,6 +56,7 @@ function conclude(plan: Plan, node: Node): void {
   }
   if (limitsItsDependencies || own > node.rank) node.rank = own;
 
+  if (node.kind !== 'constant' && node.slot?.provider.commit !== undefined) node.traits |= Trait.commits;
   switch (node.kind) {
     case 'singleton':
       if ((node.traits & Trait.callsBack) !== 0) node.traits |= Trait.callsRoot;
@@ -80,7 +81,6 @@ function conclude(plan: Plan, node: Node): void {
       node.traits |= Trait.unloaded;
       break;
   }
-  if (node.type !== undefined || node.steps.length > 0) chooseShortcut(plan, node);
 }
 
 /** Why a checked node that has failed cannot be built. */

@@ -14,7 +14,7 @@ export function ownRank(plan: Plan, node: Node): number {
 
 export function needsOwner(node: Node): boolean {
   if (node.kind !== 'transient') return false;
-  const { kind, dispose, commit } = node.slot!.provider;
+  const { kind, dispose, commit } = node.slot.provider;
   return kind === 'generator' || typeof dispose === 'function' || commit !== undefined;
 }
 

@@ -9,6 +9,3 @@ export const MAX_NESTING = 32;
  */
 export const MAX_DEEP_FORMS = 10_000;
 export const SHALLOW_NESTING = 4;
-
-/** The top of a longer chain stays off the fast paths, which take more of the stack for each link. */
-export const MAX_HOT_HEIGHT = 200;

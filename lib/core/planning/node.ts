@@ -2,40 +2,32 @@ import type { Problem, Stop } from '../errors/failure.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import type { Callable } from '../reflection/callable.js';
-import { type MarkedMethod, NO_METHODS } from '../reflection/methods.js';
 import type { Lifetime } from '../registry/provider.js';
-import type { Cell } from '../scopes/cell.js';
-import type { ScopeState } from '../scopes/scope-state.js';
+import { schemaOf } from './schema.js';
 import type { Slot } from './slot.js';
 
-export type NodeKind =
-  | Lifetime // built by a provider
-  | 'constant'
-  | 'alias' // its one dependency
-  | 'list' // all its dependencies
-  | 'lazy' // a handle on `target`
-  | 'choice' // a function that builds `target`
-  | 'scope'
-  | 'scope-value'
-  | 'unloaded' // waits for `load`
-  | 'broken';
+/** One vertex of a plan: what a key comes to. Only planning writes to it, and not once it is checked. */
+export type Node = ProviderNode | ConstantNode | DeferredNode | ScopeValueNode | UnloadedNode | PlainNode;
 
 /** What holds of a node and all that it needs, as bits. */
 export const Trait = {
-  /** Resolving it may give a `Pending`. */
+  /** It reaches a factory or a hook, which may return a promise. */
   mayWait: 1,
   /** It reaches a function declared `async`. */
   async: 2,
+  /** It reaches a class that has to be imported first. */
   unloaded: 4,
   /** It reaches a scope or a lazy handle, and so may call back into the container. */
   callsBack: 8,
   /** The same through a singleton, from where only singletons can be asked for. */
   callsRoot: 16,
-  /** It reaches a lazy handle or a choice, whose lifetime is not part of `rank`. */
+  /** It reaches a lazy handle or a selector's case, whose lifetime is not part of `rank`. */
   deferred: 32,
   transient: 64,
   /** It reaches a transient with a registered cleanup or commit hook. */
   needsOwner: 128,
+  /** It reaches a commit hook, other than through a singleton. */
+  commits: 256,
 } as const;
 
 /** How short-lived a scope a node needs. Level `n` has the rank `Rank.firstLevel + n`. */
@@ -43,7 +35,7 @@ export const Rank = { none: 0, anyScope: 1, firstLevel: 2 } as const;
 
 /** One call on the way to a finished instance. */
 export interface Step {
-  /** `make` gives the instance, `replace` may give another, and the result of `prepare` is ignored. */
+  /** `make` gives the instance, `replace` may give another, `parse` does, and the result of `prepare` is ignored. */
   readonly role: 'make' | 'prepare' | 'replace' | 'parse';
   /** The function to call, or the name of a member. */
   readonly call: Callable | PropertyKey;
@@ -52,67 +44,33 @@ export interface Step {
   readonly to: number;
 }
 
-/** Gives the instance, or a `Pending` for it. `builtFor` is the singleton under construction, if any. */
-export type Resolver = (node: Node, state: ScopeState, builtFor: Cell | undefined) => unknown;
+export const NO_NODES: readonly Node[] = [];
+const NO_STEPS: readonly Step[] = [];
 
-/** Makes a plain factory's finished result the scope's. */
-export type TakeOn = (node: Node, state: ScopeState, builtFor: Cell | undefined, instance: unknown) => void;
-
-const NONE: readonly never[] = [];
-
-/** One vertex of a plan: what a key comes to, and what is known about it. */
-export class Node implements Stop {
-  readonly kind: NodeKind;
+abstract class BaseNode<Kind extends string, S extends Slot | undefined = Slot | undefined> implements Stop {
+  readonly kind: Kind;
   readonly key: Key;
-  readonly slot: Slot | undefined;
-
+  readonly slot: S;
   /** `undefined` until the plan has read them. */
-  dependencies: readonly Node[] | undefined = undefined;
-  /** The class to construct, with the first `arity` dependencies. */
-  type: (new (...args: unknown[]) => object) | undefined = undefined;
-  arity = 0;
-  steps: readonly Step[] = NONE;
-  methods: readonly MarkedMethod[] = NO_METHODS;
-  /** The prototype that `methods` were read from. */
-  prototype: object | null | undefined = undefined;
-  /** By kind: the deferred key, the loader, the extra arguments of `withArgs`, or that a scope value is optional. */
-  detail: unknown = undefined;
-
-  /** For a lazy handle: the provider that is given it. */
-  holder: Slot | undefined = undefined;
-
+  dependencies: readonly Node[] | undefined;
   /** What is wrong with this node itself. */
-  problem: Problem | undefined = undefined;
+  problem: Problem | undefined;
   /** The dependency through which it reaches a problem. */
-  blame: Node | undefined = undefined;
-  progress: 'new' | 'checking' | 'checked' = 'new';
-  traits = 0;
-  rank: number = Rank.none;
-  height = 0;
+  blame: Node | undefined;
+  progress: 'new' | 'checking' | 'checked';
+  traits: number;
+  rank: number;
+  /** The length of the longest chain below it. */
+  height: number;
 
-  /** `value` is its instance for as long as this plan lasts. */
-  settled = false;
-  value: unknown = undefined;
-  /** Where it has been found fit to resolve: 0 nowhere yet, 1 in a scope, 2 at the root too. */
-  admitted = 0;
-  /** Whether one of its own steps is declared `async`, or has been seen to return a promise. */
-  timing: 'sync' | 'async' | 'promised' = 'sync';
-  /** With a shortcut, one call and taking the instance on are all that building it takes. */
-  shortcut: 'class' | 'factory' | undefined = undefined;
-  /** Its functions have to be followed across their awaits, in case they call back. */
-  traced = false;
-  /** Set by execution once the node is hot. */
-  resolver: Resolver | undefined = undefined;
-  takeOn: TakeOn | undefined = undefined;
-  headStarts: readonly (readonly Node[])[] | undefined = undefined;
-  /** `timings.learnt` when those were found. */
-  headStartsAsOf = 0;
-  runs = 0;
-
-  constructor(kind: NodeKind, key: Key, slot?: Slot) {
+  constructor(kind: Kind, key: Key, slot: S, dependencies: readonly Node[] | undefined) {
     this.kind = kind;
     this.key = key;
     this.slot = slot;
+    this.dependencies = dependencies;
+    this.problem = this.blame = undefined;
+    this.progress = 'new';
+    this.traits = this.rank = this.height = 0;
   }
 
   get name(): string {
@@ -143,21 +101,80 @@ export class Node implements Stop {
   }
 }
 
-export function leaf(kind: NodeKind, key: Key, slot?: Slot): Node {
-  const node = new Node(kind, key, slot);
-  node.dependencies = NONE;
-  return node;
+/** Built by a provider. An alias gives its one dependency. */
+export class ProviderNode extends BaseNode<Lifetime | 'alias', Slot> {
+  /** The class to construct, with the first `arity` dependencies. */
+  type: (new (...args: unknown[]) => object) | undefined = undefined;
+  arity = 0;
+  steps: readonly Step[] = NO_STEPS;
+  /** One of its own steps is declared `async`. */
+  isAsync = false;
+  /** From `withArgs`. */
+  readonly extraArguments: readonly unknown[] | undefined;
+
+  constructor(kind: Lifetime | 'alias', key: Key, slot: Slot, extraArguments?: readonly unknown[]) {
+    super(kind, key, slot, undefined);
+    this.extraArguments = extraArguments;
+  }
 }
 
-export function constant(key: Key, value: unknown, slot?: Slot): Node {
-  const node = leaf('constant', key, slot);
-  node.settled = true;
-  node.value = value;
-  return node;
+/** A fixed argument, a registered value, or a singleton that was built before this plan was made. */
+export class ConstantNode extends BaseNode<'constant'> {
+  readonly value: unknown;
+
+  constructor(key: Key, value: unknown, slot?: Slot) {
+    super('constant', key, slot, NO_NODES);
+    this.value = value;
+  }
+}
+
+/** Builds `target` only on demand: a lazy handle, or one case of a selector. */
+export class DeferredNode extends BaseNode<'lazy' | 'choice', undefined> {
+  readonly target: Key;
+  /** The provider that is given the handle. */
+  readonly holder: Slot | undefined;
+
+  constructor(kind: 'lazy' | 'choice', key: Key, target: Key, holder?: Slot) {
+    super(kind, key, undefined, NO_NODES);
+    this.target = target;
+    this.holder = holder;
+  }
+}
+
+export class ScopeValueNode extends BaseNode<'scope-value', Slot> {
+  readonly isOptional: boolean;
+  readonly hasSchema: boolean;
+
+  constructor(key: Key, slot: Slot, isOptional: boolean) {
+    super('scope-value', key, slot, NO_NODES);
+    this.isOptional = isOptional;
+    this.hasSchema = schemaOf(key) !== undefined;
+  }
+}
+
+/** A class that has to be imported. After `load`, a new plan has it. */
+export class UnloadedNode extends BaseNode<'unloaded'> {
+  readonly load: () => Promise<unknown>;
+
+  constructor(key: Key, load: () => Promise<unknown>, slot?: Slot) {
+    super('unloaded', key, slot, NO_NODES);
+    this.load = load;
+  }
+}
+
+/** The list of its dependencies, the owning scope, or a key that cannot be resolved. */
+export class PlainNode extends BaseNode<'list' | 'scope' | 'broken', undefined> {
+  constructor(kind: 'list' | 'scope' | 'broken', key: Key) {
+    super(kind, key, undefined, kind === 'list' ? undefined : NO_NODES);
+  }
 }
 
 export function broken(key: Key, problem: Problem): Node {
-  const node = leaf('broken', key);
+  const node = new PlainNode('broken', key);
   node.problem = problem;
   return node;
+}
+
+export function has(node: Node, traits: number): boolean {
+  return (node.traits & traits) !== 0;
 }

@@ -11,30 +11,39 @@ import { DerivedKey, hasForm } from '../keys/derived-key.js';
 import { baseOf, closeGeneric } from '../keys/generic.js';
 import { isKey, type Key, Token } from '../keys/key.js';
 import { describeKind, keyName } from '../keys/key-name.js';
+import { scopeKey } from '../keys/scope-key.js';
 import { settle } from '../keys/substitute.js';
 import { TypeReference } from '../keys/type-reference.js';
 import { isClass } from '../reflection/classes.js';
+import type { AutoProviders } from '../registry/auto-providers.js';
 import type { Provider } from '../registry/provider.js';
 import type { Registry } from '../registry/registry.js';
 import type { Settings } from '../registry/settings.js';
 import { Catalogue } from './catalogue.js';
 import { MAX_DEEP_FORMS, MAX_NESTING, SHALLOW_NESTING } from './limits.js';
-import { broken, constant, leaf, Node } from './node.js';
+import {
+  broken,
+  ConstantNode,
+  DeferredNode,
+  type Node,
+  PlainNode,
+  ProviderNode,
+  ScopeValueNode,
+  UnloadedNode,
+} from './node.js';
 import { providerNode } from './provider-node.js';
 import { behindAliases } from './recipe.js';
-import type { Slots } from './slot.js';
+import type { Slot, Slots } from './slot.js';
 
 /** What planning needs to know of a container. */
 export interface PlanSource {
   readonly registry: Registry;
   readonly slots: Slots;
   readonly settings: Settings;
-  /** Present while someone observes. */
-  readonly observers: object | undefined;
-  /** The `Scope` class, which planning cannot import. */
-  readonly scopeKey: Key;
-  /** The provider that `autoRegister` gives an unregistered class, if that is on. */
-  autoProvider(type: Key): Provider | undefined;
+  /** Present under `autoRegister`. */
+  readonly autoProviders: AutoProviders | undefined;
+  /** The instance of a singleton, if it has been built. */
+  builtSingleton(slot: Slot): { readonly value: unknown } | undefined;
 }
 
 /** Turns keys into nodes, one for each key. Any change to the registry calls for a new plan. */
@@ -45,7 +54,7 @@ export class Plan {
   readonly catalogue: Catalogue;
   /** For looking, not building: it goes on past built singletons, and into every case of a selector. */
   readonly isSurvey: boolean;
-  readonly #fleetingNodes = new WeakMap<DerivedKey, Node>();
+  readonly #uncachedNodes = new WeakMap<DerivedKey, Node>();
   readonly #clashes: readonly Key[];
   #deepForms = 0;
 
@@ -67,8 +76,8 @@ export class Plan {
       return broken(key, notAKey(isKey(key) ? keyName(key) : describeKind(key), where));
     }
     if (key instanceof DerivedKey && key.fleeting) {
-      node = this.#fleetingNodes.get(key);
-      if (node === undefined) this.#fleetingNodes.set(key, (node = this.#create(key)));
+      node = this.#uncachedNodes.get(key);
+      if (node === undefined) this.#uncachedNodes.set(key, (node = this.#create(key)));
     } else {
       this.nodes.set(key, (node = this.#create(key)));
     }
@@ -85,7 +94,7 @@ export class Plan {
   }
 
   providerFor(key: Key): Provider | undefined {
-    return this.catalogue.providerFor(key) ?? this.source.autoProvider(key);
+    return this.catalogue.providerFor(key) ?? this.source.autoProviders?.find(key);
   }
 
   #create(key: Key): Node {
@@ -99,7 +108,7 @@ export class Plan {
       const derived = key instanceof DerivedKey ? this.#derived(key) : undefined;
       if (derived !== undefined) return derived;
     }
-    if (key === this.source.scopeKey) return leaf('scope', key);
+    if (key === scopeKey.current) return new PlainNode('scope', key);
     if (this.#clashes.includes(key)) {
       return broken(key, { code: 'DUPLICATE_PROVIDER', summary: duplicateProvider(keyName(key)).message });
     }
@@ -117,7 +126,7 @@ export class Plan {
     const part = key.parts[0]!;
     switch (key.form) {
       case 'value':
-        return constant(key, key.detail);
+        return new ConstantNode(key, key.detail);
       case 'inline': {
         const provider = key.detail as Provider;
         return this.linkProvider(provider, key.open ? provider.key : closeGeneric(provider.key, key.parts));
@@ -127,17 +136,15 @@ export class Plan {
       case 'choice':
       case 'lazy': {
         if (key.form === 'choice' && this.isSurvey) return this.link(part);
-        const node = leaf(key.form, key);
-        node.detail = part;
-        return node;
+        return new DeferredNode(key.form, key, part);
       }
     }
     if (key.open) return broken(key, unboundTypeArgument(keyName(key.form === 'argument' ? part : key)));
     switch (key.form) {
       case 'argument':
-        return unloaded(key, part) ?? constant(key, part);
+        return unloaded(key, part) ?? new ConstantNode(key, part);
       case 'all':
-        return new Node('list', key);
+        return new PlainNode('list', key);
       case 'withArgs':
         return this.#withArguments(key, this.link(part));
     }
@@ -146,17 +153,14 @@ export class Plan {
 
   #optional(key: DerivedKey, target: Node): Node {
     const final = behindAliases(this, target);
-    if (final.kind === 'scope-value') {
-      const node = leaf('scope-value', final.key, final.slot);
-      node.detail = 'optional';
-      return node;
-    }
-    return this.#isAbsent(target) ? constant(key, undefined) : target;
+    if (final.kind === 'scope-value') return new ScopeValueNode(final.key, final.slot, true);
+    return this.#isAbsent(target) ? new ConstantNode(key, undefined) : target;
   }
 
-  #isAbsent({ kind, key, slot, problem, detail }: Node): boolean {
+  #isAbsent(node: Node): boolean {
+    const { kind, key, slot, problem } = node;
     if (kind === 'list') return this.catalogue.matchesOf((key as DerivedKey).parts[0]!).length === 0;
-    if (kind === 'lazy') return this.#isAbsent(this.link(detail as Key));
+    if (kind === 'lazy') return this.#isAbsent(this.link(node.target));
     if (kind === 'broken') return problem!.code === 'MISSING_PROVIDER' || key instanceof TypeReference;
     // Nothing is loaded only to find out whether an optional dependency is there.
     const isUnknownClass = kind === 'unloaded' && slot === undefined && !hasForm(key, 'argument');
@@ -165,10 +169,9 @@ export class Plan {
 
   #withArguments(key: DerivedKey, target: Node): Node {
     if (target.kind === 'broken' || target.kind === 'unloaded') return target;
-    const node = new Node(target.kind, target.key, target.slot);
-    node.detail = key.detail;
-    const takesArguments = target.kind === 'transient' || target.kind === 'alias';
-    return takesArguments ? node : broken(target.key, argumentsForCached(target.name));
+    if (target.kind !== 'transient' && target.kind !== 'alias')
+      return broken(target.key, argumentsForCached(target.name));
+    return new ProviderNode(target.kind, target.key, target.slot, key.detail as unknown[]);
   }
 
   #missing(key: Key): Node {
@@ -196,7 +199,5 @@ const exhausted = new WeakSet<TypeReference>();
 /** A node that waits for the class behind `type`, if there is one to wait for. */
 function unloaded(key: Key, type: Key): Node | undefined {
   if (!(type instanceof TypeReference) || type.load === undefined || exhausted.has(type)) return undefined;
-  const node = leaf('unloaded', key);
-  node.detail = () => type.load!().then(() => exhausted.add(type));
-  return node;
+  return new UnloadedNode(key, () => type.load!().then(() => exhausted.add(type)));
 }

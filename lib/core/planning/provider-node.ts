@@ -4,8 +4,15 @@ import type { Key } from '../keys/key.js';
 import { describeKind, keyName } from '../keys/key-name.js';
 import { isClass } from '../reflection/classes.js';
 import type { Provider } from '../registry/provider.js';
-import { isReady } from '../scopes/cell.js';
-import { broken, constant, leaf, Node, Trait } from './node.js';
+import {
+  broken,
+  ConstantNode,
+  type Node,
+  ProviderNode,
+  ScopeValueNode,
+  Trait,
+  UnloadedNode,
+} from './node.js';
 import type { Plan } from './plan.js';
 import { aliasTarget } from './recipe.js';
 import { schemaOf } from './schema.js';
@@ -14,7 +21,8 @@ import type { Slot } from './slot.js';
 /** Decides what kind of node a provider is. */
 export function providerNode(plan: Plan, provider: Provider, key: Key): Node {
   const slot = plan.source.slots.of(provider, key);
-  if (slot.cell !== undefined && isReady(slot.cell.value) && !plan.isSurvey) return builtSingleton(slot, key);
+  const built = slot.node === undefined || plan.isSurvey ? undefined : plan.source.builtSingleton(slot);
+  if (built !== undefined) return builtSingleton(slot, key, built.value);
 
   const { levels } = plan.source.settings;
   if (provider.level !== undefined && !levels.includes(provider.level)) {
@@ -26,22 +34,19 @@ export function providerNode(plan: Plan, provider: Provider, key: Key): Node {
     case 'value': {
       const isFinished =
         provider.init === undefined && provider.commit === undefined && schemaOf(key) === undefined;
-      if (isFinished && !hasHooks(plan, key)) return constant(key, provider.target, slot);
+      if (isFinished && !hasHooks(plan, key)) return new ConstantNode(key, provider.target, slot);
       break;
     }
     case 'scope-value':
       return hasHooks(plan, key)
         ? broken(key, hookWithoutProvider(keyName(key)))
-        : leaf('scope-value', key, slot);
+        : new ScopeValueNode(key, slot, false);
     case 'alias':
-      return hasHooks(plan, key) ? hookedAlias(plan, provider, key) : new Node('alias', key, slot);
-    case 'import': {
-      const node = leaf('unloaded', key, slot);
-      node.detail = () => loadClass(provider);
-      return node;
-    }
+      return hasHooks(plan, key) ? hookedAlias(plan, provider, key) : new ProviderNode('alias', key, slot);
+    case 'import':
+      return new UnloadedNode(key, () => loadClass(provider), slot);
   }
-  return new Node(provider.lifetime, key, slot);
+  return new ProviderNode(provider.lifetime, key, slot);
 }
 
 function hasHooks(plan: Plan, key: Key): boolean {
@@ -49,8 +54,8 @@ function hasHooks(plan: Plan, key: Key): boolean {
 }
 
 /** What it needed no longer matters, so a late registration never has to plan it again. */
-function builtSingleton(slot: Slot, key: Key): Node {
-  const node = constant(key, slot.cell!.value, slot);
+function builtSingleton(slot: Slot, key: Key, value: unknown): Node {
+  const node = new ConstantNode(key, value, slot);
   node.traits = (slot.node?.traits ?? 0) & Trait.callsRoot;
   return node;
 }
@@ -70,7 +75,7 @@ function hookedAlias(plan: Plan, alias: Provider, key: Key): Node {
   if (provider?.lifetime !== lifetime || provider.level !== level) {
     hookedAliases.set(alias, (provider = { ...alias, lifetime, level, dispose: false }));
   }
-  return new Node(lifetime, key, plan.source.slots.of(provider, key));
+  return new ProviderNode(lifetime, key, plan.source.slots.of(provider, key));
 }
 
 /** The latest attempt to load each provider's class. */

@@ -14,22 +14,33 @@ import {
   blueprintOfListedClass,
 } from '../reflection/blueprint.js';
 import { type Callable, callableOf, isAsync } from '../reflection/callable.js';
-import { markedMethodsOf } from '../reflection/methods.js';
 import { showsMarkers } from '../reflection/signature.js';
 import type { Provider } from '../registry/provider.js';
-import { constant, leaf, type Node, type Step, Trait } from './node.js';
+import { hazardOf } from './hazards.js';
+import {
+  ConstantNode,
+  DeferredNode,
+  NO_NODES,
+  type Node,
+  type ProviderNode,
+  type Step,
+  Trait,
+} from './node.js';
 import type { Plan } from './plan.js';
 import { parseWithSchema, schemaOf } from './schema.js';
 import { declaredForm, typeArgumentsFor } from './type-arguments.js';
 
 const NO_KEYS: readonly Key[] = [];
-const NO_NODES: readonly Node[] = [];
 
 /** The node's dependencies, read on first use. */
 export function dependenciesOf(plan: Plan, node: Node): readonly Node[] {
   if (node.dependencies !== undefined) return node.dependencies;
-  if (node.kind === 'list') return (node.dependencies = membersOf(plan, node));
+  return node.kind === 'list'
+    ? (node.dependencies = membersOf(plan, node))
+    : readRecipe(plan, node as ProviderNode);
+}
 
+function readRecipe(plan: Plan, node: ProviderNode): readonly Node[] {
   node.dependencies = NO_NODES;
   try {
     new Recipe(plan, node).read();
@@ -37,11 +48,12 @@ export function dependenciesOf(plan: Plan, node: Node): readonly Node[] {
     // A `static inject` function is user code.
     node.problem = { ...providerFailed(node.name, thrown), code: 'INVALID_PROVIDER' };
   }
+  if (plan.source.settings.strict) node.problem ??= hazardOf(node.slot.provider);
   if (!plan.isSurvey) {
-    const slot = node.slot!;
+    const { slot } = node;
     // An earlier plan may still be building it.
     node.traits |= (slot.node?.traits ?? 0) & Trait.mayWait;
-    if (node.detail === undefined) slot.node = node;
+    if (node.extraArguments === undefined) slot.node = node;
   }
   return node.dependencies;
 }
@@ -90,13 +102,13 @@ function membersOf(plan: Plan, list: Node): Node[] {
 
 class Recipe {
   readonly #plan: Plan;
-  readonly #node: Node;
+  readonly #node: ProviderNode;
   readonly #provider: Provider;
 
-  constructor(plan: Plan, node: Node) {
+  constructor(plan: Plan, node: ProviderNode) {
     this.#plan = plan;
     this.#node = node;
-    this.#provider = node.slot!.provider;
+    this.#provider = node.slot.provider;
   }
 
   get dependencies(): readonly Node[] {
@@ -133,7 +145,6 @@ class Recipe {
     this.#parameters(blueprint);
     node.type = type;
     node.arity = this.dependencies.length;
-    node.methods = markedMethodsOf(type.prototype as object);
 
     const { properties } = blueprint;
     if (properties.length === 0) return;
@@ -165,7 +176,9 @@ class Recipe {
   #forward(): void {
     const node = this.#node;
     const target = aliasTarget(this.#provider, node.key);
-    this.#need([node.detail === undefined ? target : derive('withArgs', [target], node.detail)]);
+    this.#need([
+      node.extraArguments === undefined ? target : derive('withArgs', [target], node.extraArguments),
+    ]);
     if (node.kind !== 'alias') this.#step('make', (instance: unknown) => instance, 0);
   }
 
@@ -179,7 +192,7 @@ class Recipe {
       );
       return;
     }
-    const extra = this.#node.detail as unknown[] | undefined;
+    const extra = this.#node.extraArguments;
     if (extra !== undefined && listed === undefined && blueprint.inferred)
       keys = withoutLast(keys, extra.length);
     this.#need(keys);
@@ -188,8 +201,8 @@ class Recipe {
   }
 
   #extraArguments(): void {
-    const extra = this.#node.detail as unknown[] | undefined;
-    if (extra !== undefined) this.#append(extra.map((argument) => constant('value(…)', argument)));
+    const extra = this.#node.extraArguments;
+    if (extra !== undefined) this.#append(extra.map((argument) => new ConstantNode('value(…)', argument)));
   }
 
   #require(required: number, given: number): void {
@@ -211,13 +224,9 @@ class Recipe {
       let key = keys[index]!;
       if (isOpen(key)) key = bindDependency(key, typeArgumentsOf(node));
       let dependency = this.#plan.link(key, node, this.dependencies.length + index);
-      if (dependency.kind === 'lazy') {
-        // The order of cleanup depends on who holds each handle.
-        dependency = Object.assign(leaf('lazy', dependency.key), {
-          detail: dependency.detail,
-          holder: node.slot,
-        });
-      }
+      // The order of cleanup depends on who holds each handle.
+      if (dependency.kind === 'lazy')
+        dependency = new DeferredNode('lazy', dependency.key, dependency.target, node.slot);
       needed[index] = dependency;
     }
     this.#append(needed);
@@ -240,7 +249,7 @@ class Recipe {
     node.traits |= Trait.mayWait;
     if (typeof known !== 'function') return;
     if (isAsync(callableOf(known))) {
-      node.timing = 'async';
+      node.isAsync = true;
       node.traits |= Trait.async;
     }
     if (hasMarkers(callableOf(known), this.dependencies.slice(from + (call === known ? 0 : 1), to)))
@@ -252,7 +261,7 @@ class Recipe {
 export function hasMarkers({ signature }: Callable, given: readonly Node[]): boolean {
   if (!showsMarkers(signature)) return false;
   const isLeftOut = (node: Node | undefined): boolean =>
-    node === undefined || (node.settled && node.value === undefined);
+    node === undefined || (node.kind === 'constant' && node.value === undefined);
   return signature.nested > 0 || signature.positions.some((position) => isLeftOut(given[position]));
 }
 

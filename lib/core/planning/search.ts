@@ -1,12 +1,12 @@
-import type { Key } from '../keys/key.js';
 import type { Node } from './node.js';
 import type { Plan } from './plan.js';
 import { dependenciesOf } from './recipe.js';
 
 /** Everything that a node may ask for: now, or later through a lazy handle or a choice. */
 export function neighboursOf(plan: Plan, node: Node): readonly Node[] {
-  const isDeferred = node.kind === 'lazy' || node.kind === 'choice';
-  return isDeferred ? [plan.link(node.detail as Key)] : dependenciesOf(plan, node);
+  return node.kind === 'lazy' || node.kind === 'choice'
+    ? [plan.link(node.target)]
+    : dependenciesOf(plan, node);
 }
 
 /** The shortest path from `start` to a node that `isGoal` accepts, which may be `start` itself. */

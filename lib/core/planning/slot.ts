@@ -1,8 +1,8 @@
 import type { Key } from '../keys/key.js';
+import { keyName } from '../keys/key-name.js';
 import { isProvisional, settle } from '../keys/substitute.js';
 import type { Provider } from '../registry/provider.js';
-import type { Cell } from '../scopes/cell.js';
-import type { Node } from './node.js';
+import type { ProviderNode } from './node.js';
 
 /** Small integers stay unboxed up to this many bits. */
 const MASK_BITS = 30;
@@ -11,21 +11,25 @@ const MASK_BITS = 30;
 export class Slot {
   readonly provider: Provider;
   readonly key: Key;
+  /** Counts from 0 in each container. */
+  readonly id: number;
   /** Its bit in a scope's mask, which tells most lookups at once that they will miss. */
   readonly bit: number;
-  /** A singleton's instance. */
-  cell: Cell | undefined = undefined;
   /** The node that last planned how to build it. */
-  node: Node | undefined = undefined;
-  /** What it has asked the container for while it was being built, which no plan shows. */
-  asked: Set<Key> | undefined = undefined;
+  node: ProviderNode | undefined = undefined;
   /** Its closed forms, if it is an open generic. */
   forms: Map<Key, Slot> | undefined = undefined;
+  #name: string | undefined = undefined;
 
-  constructor(provider: Provider, key: Key, bit: number) {
+  constructor(provider: Provider, key: Key, id: number, bit: number) {
     this.provider = provider;
     this.key = key;
+    this.id = id;
     this.bit = bit;
+  }
+
+  get name(): string {
+    return (this.#name ??= keyName(this.key));
   }
 }
 
@@ -33,6 +37,7 @@ export class Slot {
 export class Slots {
   readonly #byProvider = new Map<Provider, Slot>();
   readonly #provisional: Key[] = [];
+  #count = 0;
   #scopedCount = 0;
 
   /** The slot of a provider under its own key, or under a closed form of it. */
@@ -66,6 +71,7 @@ export class Slots {
     return new Slot(
       provider,
       key,
+      this.#count++,
       provider.lifetime === 'scoped' ? 1 << (this.#scopedCount++ % MASK_BITS) : 0,
     );
   }

@@ -1,4 +1,5 @@
 import type { Key } from '../keys/key.js';
+import type { MarkerKeys } from './marker-keys.js';
 import { HIDDEN_SOURCE, type Signature, signatureOf } from './signature.js';
 import { sourceOf } from './tokenize.js';
 
@@ -16,6 +17,8 @@ export interface Callable {
   readonly signature: Signature;
   /** `fn` is a decorator's wrapper or a stub, and `signature` is that of the method that the class declares. */
   readonly isWrapper: boolean;
+  /** What its markers have named, once a call has had to wait for one. */
+  markerKeys: MarkerKeys | undefined;
 }
 
 const callables = new WeakMap<Function, Callable | (() => Callable)>();
@@ -46,5 +49,13 @@ export function arityOf({ fn, keys, signature, isWrapper }: Callable): number {
 
 function read(fn: AnyFunction): Callable {
   const source = sourceOf(fn);
-  return { fn, keys: undefined, name: fn.name, source, signature: signatureOf(source), isWrapper: false };
+  return {
+    fn,
+    keys: undefined,
+    name: fn.name,
+    source,
+    signature: signatureOf(source),
+    isWrapper: false,
+    markerKeys: undefined,
+  };
 }

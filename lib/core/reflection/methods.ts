@@ -44,7 +44,14 @@ export function methodCallable(prototype: object | null, name: PropertyKey, fn: 
   if (own.keys !== undefined || own.isWrapper || showsMarkers(own.signature)) return own;
   const signature = declaredSignature(prototype, name);
   if (signature === undefined || !showsMarkers(signature)) return own;
-  return { ...own, name: String(name), source: `${String(name)} ${own.source}`, signature, isWrapper: true };
+  return {
+    ...own,
+    name: String(name),
+    source: `${String(name)} ${own.source}`,
+    signature,
+    isWrapper: true,
+    markerKeys: undefined,
+  };
 }
 
 /** The parameters as the nearest class declares them. An override that takes `(...args)` leaves that to its base. */

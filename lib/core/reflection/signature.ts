@@ -7,7 +7,7 @@ export interface Signature {
   readonly positions: readonly number[];
   /** Those of `positions` that call something named `Dependency`. A minifier leaves none. */
   readonly named: readonly number[];
-  /** How many such defaults stand inside destructuring patterns. Infinite when the source is hidden. */
+  /** How many such defaults stand inside destructuring patterns. Very many when the source is hidden. */
   readonly nested: number;
   /** If one of the calls is a marker then all are, and no default reads another parameter. */
   readonly independent: boolean;
@@ -22,11 +22,14 @@ export interface Signature {
   readonly async: boolean;
 }
 
+/** Small enough to stay an integer in the engine. */
+const ANY_NUMBER = 2 ** 29;
+
 /** That of a bound or native function. */
 export const HIDDEN_SOURCE: Signature = {
   positions: [],
   named: [],
-  nested: Infinity,
+  nested: ANY_NUMBER,
   independent: false,
   keys: 'computed',
   arity: 0,
@@ -50,6 +53,24 @@ export function signatureOf(source: string): Signature {
 /** Whether its source shows a default that may be a marker. */
 export function showsMarkers(signature: Signature): boolean {
   return signature !== HIDDEN_SOURCE && (signature.positions.length > 0 || signature.nested > 0);
+}
+
+/** How many markers a call with these arguments may evaluate. */
+export function countMarkers({ positions, nested }: Signature, args: readonly unknown[]): number {
+  let count = nested;
+  for (let index = 0; index < positions.length; index++) if (isOmitted(positions[index]!, args)) count++;
+  return count;
+}
+
+/** The n-th of `positions` that these arguments leave to its default, or -1. */
+export function omittedPosition(positions: readonly number[], args: readonly unknown[], n: number): number {
+  for (let index = 0, left = n; index < positions.length; index++)
+    if (isOmitted(positions[index]!, args) && left-- === 0) return positions[index]!;
+  return -1;
+}
+
+function isOmitted(position: number, args: readonly unknown[]): boolean {
+  return position >= args.length || args[position] === undefined;
 }
 
 export function readSignature(head: Head): Signature {

@@ -5,6 +5,7 @@ import { invalidArgument } from '../errors/usage.js';
 import { DerivedKey } from '../keys/derived-key.js';
 import { isKey, type Key } from '../keys/key.js';
 import { describeKind, keyName } from '../keys/key-name.js';
+import { ALLOWABLE } from './provider.js';
 
 type Rule = readonly [expected: string, accepts: (option: unknown) => boolean];
 
@@ -35,6 +36,13 @@ const PROVIDER_RULES = new Map<string, Rule>([
   ['dispose', ['a function or false', (option) => option === false || isFunction(option)]],
   ['commit', FUNCTION],
   ['level', ['a string', (option) => typeof option === 'string']],
+  [
+    'allow',
+    [
+      `a list of ${ALLOWABLE.join(' or ')}`,
+      (option) => Array.isArray(option) && option.every((code) => ALLOWABLE.includes(code)),
+    ],
+  ],
   ['multi', FLAG],
   ['override', FLAG],
   ['ifAbsent', FLAG],

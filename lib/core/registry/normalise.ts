@@ -143,6 +143,7 @@ function shape(
     init: options.init,
     dispose: options.dispose,
     commit: options.commit,
+    allow: options.allow,
     multi: options.multi === true,
     ifTaken: options.override ? 'replace' : options.ifAbsent ? 'keep' : 'fail',
     module: by.name,

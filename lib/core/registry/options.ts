@@ -1,6 +1,7 @@
 import type { Key, Resolved, Type } from '../keys/key.js';
 import type { OpenFunction, Uninferred } from '../keys/compiler-support.js';
 import type { ArgumentFor, ArgumentsFor } from '../reflection/arguments.js';
+import type { Allowable } from './provider.js';
 
 /** An `inject` list, or none. */
 export type InjectList = readonly Key[] | undefined;
@@ -26,6 +27,8 @@ export interface LifecycleOptions<T> {
   readonly dispose?: ((instance: T) => unknown) | false;
   /** Run by `scope.commit()`. */
   readonly commit?: (instance: T) => unknown;
+  /** The codes of hazards that are meant here, which then neither warn nor fail under `strict`. */
+  readonly allow?: readonly Allowable[];
 }
 
 /** What to do about other registrations of the key. With none of these, a second one is an error. */
@@ -147,10 +150,26 @@ export type MethodFits<M, T, D, Open> = M extends readonly [infer Owner, infer N
     : Name extends keyof Resolved<Owner>
       ? Resolved<Owner>[Name] extends (...args: infer P) => infer R
         ? Awaited<R> extends T
-          ? Fits<P, Given<D>, Open>
+          ? Fits<P, Given<D>, Open> & IsAwaited<Resolved<Owner>[Name], T>
           : { 'the method must return': T }
         : Resolved<Owner>[Name] extends T
           ? unknown
           : { 'the member must be': T }
       : { 'the member must be one of': keyof Resolved<Owner> }
   : unknown;
+
+/** A query builder's type passes for a promise, but has more members than a promise would. */
+type Queries<R> = R extends PromiseLike<unknown> ? (Promise<Awaited<R>> extends R ? never : R) : never;
+
+/** `unknown`, unless function `F` returns a thenable that would be injected, unawaited, as a `T`. */
+export type IsAwaited<F, T> = unknown extends T
+  ? unknown
+  : [Extract<T, { then: unknown }>] extends [never]
+    ? F extends (...args: never[]) => infer R
+      ? unknown extends R
+        ? unknown
+        : [Queries<R>] extends [never]
+          ? unknown
+          : { 'only a native promise is awaited, so make this function async': true }
+      : unknown
+    : unknown;

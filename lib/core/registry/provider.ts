@@ -21,6 +21,11 @@ export type ProviderKind =
   | 'import' // a function that loads the class
   | 'scope-value';
 
+/** The hazards that a registration can say it means. */
+export const ALLOWABLE = ['UNAWAITED_THENABLE', 'SKIPPED_CLEANUP'] as const;
+
+export type Allowable = (typeof ALLOWABLE)[number];
+
 export type InstanceHook = (instance: unknown) => unknown;
 
 /** The one shape that every registration is brought to. */
@@ -38,6 +43,7 @@ export interface Provider {
   readonly init: string | symbol | Function | undefined;
   readonly dispose: InstanceHook | false | undefined;
   readonly commit: InstanceHook | undefined;
+  readonly allow: readonly Allowable[] | undefined;
   readonly multi: boolean;
   /** What to do if the key is taken. */
   readonly ifTaken: 'fail' | 'replace' | 'keep';

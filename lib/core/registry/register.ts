@@ -1,14 +1,17 @@
 import type { Key, Resolved } from '../keys/key.js';
 import type { Uninferred } from '../keys/compiler-support.js';
 import type { Accepted } from '../keys/token.js';
-import type { ClassFits, InjectList, MethodFits, ProviderOptions } from './options.js';
+import type { ClassFits, InjectList, IsAwaited, MethodFits, ProviderOptions } from './options.js';
 
 type Source = Extract<keyof ProviderOptions, `use${string}`>;
 
-/** Lets the compiler see which class (`C`, `F`, `I`), method and options were written, to check them. */
-type Written<C, F, I, M, N, U extends PropertyKey, T, D, Open> = {
+type CreateOf<F> = F extends abstract new (...args: never[]) => { create: infer Create } ? Create : unknown;
+
+/** Lets the compiler see which class (`C`, `F`, `I`), factory, method and options were written, to check them. */
+type Written<C, Fn, F, I, M, N, U extends PropertyKey, T, D, Open> = {
   readonly useClass?: C & ClassFits<Uninferred<C>, D, Open>;
-  readonly useFactoryClass?: F & ClassFits<Uninferred<F>, D, false>;
+  readonly useFactory?: Fn & IsAwaited<Uninferred<Fn>, T>;
+  readonly useFactoryClass?: F & ClassFits<Uninferred<F>, D, false> & IsAwaited<CreateOf<Uninferred<F>>, T>;
   readonly useImport?: (() => Promise<I>) & ClassFits<Uninferred<I>, D, Open>;
   readonly useMethod?: M & readonly [unknown, N] & MethodFits<Uninferred<M>, T, D, Open>;
 } & { readonly [Option in U]?: unknown };
@@ -28,9 +31,10 @@ export type Register<Result, Open extends boolean = false, More = unknown> = <
   U extends keyof ProviderOptions | keyof More = never,
   // Under TypeScript 5.2, `const M` alone would widen the method's name to `string`.
   N extends string | symbol = string | symbol,
+  Fn = unknown,
 >(
   key: K & ([Extract<Uninferred<U>, Source>] extends [never] ? ClassFits<Uninferred<K>, D, Open> : unknown),
   options?: ProviderOptions<Uninferred<Resolved<K>>, R, D, Open> &
-    Written<C, F, I, M, N, U, Accepted<K>, D, Open> &
+    Written<C, Fn, F, I, M, N, U, Accepted<K>, D, Open> &
     More,
 ) => Result;

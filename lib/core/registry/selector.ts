@@ -24,12 +24,14 @@ export function selectorRecipe(
     if (isKey(how) || how === undefined) return derive('choice', [how]);
     const dispose =
       'useGenerator' in how || 'useValue' in how ? how.dispose : (how.dispose ?? options.dispose);
-    return derive('choice', [inline(`${keyName(key)}[${name}]`, { ...how, dispose } as RawOptions)]);
+    return derive('choice', [
+      inline(`${keyName(key)}[${name}]`, { allow: options.allow, ...how, dispose } as RawOptions),
+    ]);
   });
 
   const isFunction = typeof on === 'function' && !isClass(on) && !(on instanceof Token);
   const switchedOn = isFunction
-    ? inline(`the selector of ${keyName(key)}`, { useFactory: on as () => unknown })
+    ? inline(`the selector of ${keyName(key)}`, { useFactory: on as () => unknown, allow: options.allow })
     : (on as Key);
 
   function select(value: unknown, ...built: Choice[]): unknown {

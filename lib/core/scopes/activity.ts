@@ -1,18 +1,19 @@
-// What user code the container is in the middle of, for when that code calls back.
+// What user code the container is in the middle of, for when that code calls back into the container.
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import type { Construction } from '../execution/construction.js';
-import type { Pending } from '../execution/pending.js';
+
+/** The building of one instance. */
+export interface Build {
+  readonly done: boolean;
+}
 
 export const activity = {
-  /** Nonzero while a resolve is on the call stack, or a traced construction is unfinished. */
+  /** Nonzero while a resolve is on the call stack, or a traced build is unfinished. */
   count: 0,
-  /** The construction whose function is on the call stack. */
-  running: undefined as Construction | undefined,
-  /** What the factory on the call stack has asked for and may be waiting for, if it has no construction yet. */
-  awaited: undefined as Pending[] | undefined,
+  /** The build whose function is on the call stack. */
+  running: undefined as Build | undefined,
 };
 
-let tracer: AsyncLocalStorage<Construction> | undefined;
+let tracer: AsyncLocalStorage<Build> | undefined;
 let tracedCount = 0;
 
 /** `undefined` on a runtime that has none. */
@@ -26,21 +27,21 @@ export function isInsideResolve(): boolean {
   return activity.count > tracedCount;
 }
 
-/** The unfinished construction on whose behalf the current code runs, as far as can be told. */
-export function currentRequester(): Construction | undefined {
-  const requester = activity.running ?? (tracedCount > 0 ? tracer?.getStore() : undefined);
-  return requester?.done ? undefined : requester;
+/** The unfinished build on whose behalf the current code runs, as far as can be told. */
+export function currentBuild<B extends Build = Build>(): B | undefined {
+  const build = activity.running ?? (tracedCount > 0 ? tracer?.getStore() : undefined);
+  return build?.done ? undefined : (build as B | undefined);
 }
 
 /**
- * Follows a construction across its awaits, until `stopTracing`. Otherwise its call back into its scope would
- * look like any other caller's, and a cycle would wait for itself.
+ * Follows a build across its awaits, until `stopTracing`. Otherwise its call back into its scope would look like
+ * any other caller's, and a cycle would wait for itself.
  */
-export function trace<T>(construction: Construction, run: () => T): T {
+export function trace<T>(build: Build, run: () => T): T {
   tracedCount++;
   activity.count++;
   tracer ??= createAsyncStorage();
-  return tracer ? tracer.run(construction, run) : run();
+  return tracer ? tracer.run(build, run) : run();
 }
 
 export function stopTracing(): void {

@@ -20,7 +20,7 @@ export class Vacant extends Unready {
 /**
  * Where one cached instance is kept. A scope's cells form a list, the newest first.
  *
- * A class, like `Possession`, because V8 allocates a literal in its old space once it has seen a burst of them
+ * A class, like `Resource`, because V8 allocates a literal in its old space once it has seen a burst of them
  * survive. A dead cell there would keep each later request's instances until the next full collection.
  */
 export class Cell {

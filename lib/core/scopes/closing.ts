@@ -1,13 +1,13 @@
 import { errorOf } from '../errors/failure.js';
 import { closeFailed, closeTimedOut } from '../errors/run-problems.js';
-import { checkOptionNames, invalidArgument } from '../errors/usage.js';
+import { checkOptionNames, checkTimeout } from '../errors/usage.js';
 import { reachable } from '../planning/search.js';
 import { isInsideResolve } from './activity.js';
 import { isCurrent, makeCurrent } from './ambient.js';
-import { cleanUp, type WorkError } from './cleanup.js';
+import { cleanUp } from './cleanup.js';
 import { dependentsFirst } from './order.js';
-import { rememberOwned, replacePossessions } from './ownership.js';
-import { Phase, type ScopeState } from './scope-state.js';
+import { rememberOwned, replaceResources } from './ownership.js';
+import { Closing, Phase, type ScopeState, type WorkError } from './scope-state.js';
 import { abortScope } from './signal.js';
 
 /**
@@ -23,23 +23,16 @@ export interface CloseOptions {
   readonly timeout?: number;
 }
 
-const DEFAULT_TIMEOUT = 30_000;
+export const DEFAULT_TIMEOUT = 30_000;
 /** `setTimeout` fires at once past this. */
-const LONGEST_TIMER = 2 ** 31 - 1;
+export const LONGEST_TIMER = 2 ** 31 - 1;
 const CLOSED = Promise.resolve();
 
 export function closeWith(state: ScopeState, options: CloseOptions): Promise<void> {
-  const mistake = checkOptionNames('close', options, ['error', 'timeout']);
+  const mistake =
+    checkOptionNames('close', options, ['error', 'timeout']) ?? checkTimeout('close', options.timeout);
   if (mistake !== undefined) return Promise.reject(mistake);
   const { error, timeout } = options;
-  if (timeout !== undefined && !(typeof timeout === 'number' && timeout >= 0)) {
-    return Promise.reject(
-      invalidArgument(
-        'The timeout of close() must be a number of milliseconds.',
-        'Pass 0 or more, or Infinity.',
-      ),
-    );
-  }
   // A second close may be less patient than the first.
   if (state.phase === Phase.draining && timeout !== undefined) setDeadline(state, timeout);
   return closeScope(state, error === undefined ? undefined : { error }, timeout);
@@ -58,17 +51,7 @@ export function closeScope(
     state.closing.failed ??= failed;
     state.closing.reportsToParent = false;
   }
-  return state.outcome ?? CLOSED;
-}
-
-/** What has come up while a scope closes. Most scopes close without needing one. */
-export class Closing {
-  failed: WorkError | undefined;
-  failures: unknown[] | undefined;
-  /** Only its parent is closing it, so the parent's caller gets its failures. */
-  reportsToParent = false;
-  timedOut = false;
-  onIdle: (() => void) | undefined;
+  return state.closed ?? CLOSED;
 }
 
 function closingOf(state: ScopeState): Closing {
@@ -81,28 +64,28 @@ function noteFailure(state: ScopeState, failure: unknown): void {
 
 function begin(state: ScopeState, timeout: number): Promise<void> {
   const isBusy = state.work !== undefined || state.firstChild !== undefined || isInsideResolve();
-  state.outcome = CLOSED;
+  state.closed = CLOSED;
   const outcome = isBusy ? drain(state, timeout) : startCleanups(state);
   // A scope with nothing to wait for has been released already.
-  if (state.outcome !== undefined) state.outcome = outcome;
+  if (state.closed !== undefined) state.closed = outcome;
   return outcome;
 }
 
 function startCleanups(state: ScopeState): Promise<void> {
   state.phase = Phase.closed;
-  if (state.parent === undefined || state.extras !== undefined) prepareCleanups(state);
+  if (state.parent === undefined || state.indexes !== undefined) prepareCleanups(state);
   return (isCurrent(state) ? runCleanups(state) : makeCurrent(state, runCleanups, state)) ?? CLOSED;
 }
 
 /** Runs cleanups until one has to be waited for. Written without `await`, so that sync ones cost no promise. */
 function runCleanups(state: ScopeState): Promise<void> | undefined {
-  for (let possession = state.possessions; possession !== undefined; possession = state.possessions) {
-    state.possessions = possession.next;
+  for (let resource = state.resources; resource !== undefined; resource = state.resources) {
+    state.resources = resource.next;
     try {
-      const running = cleanUp(state, possession, state.closing?.failed);
+      const running = cleanUp(state, resource, state.closing?.failed);
       if (running === undefined) continue;
       return running.then(
-        () => (state.possessions === undefined ? finish(state) : runCleanups(state)),
+        () => (state.resources === undefined ? finish(state) : runCleanups(state)),
         (failure: unknown) => {
           noteFailure(state, failure);
           return runCleanups(state);
@@ -124,9 +107,9 @@ function finish(state: ScopeState): Promise<void> | undefined {
 }
 
 function prepareCleanups(state: ScopeState): void {
-  const values = state.parent === undefined ? state.container.valuesToCleanUp() : [];
-  if (values.length > 0 || state.extras?.lazyLinks !== undefined)
-    replacePossessions(state, [...dependentsFirst(state), ...values]);
+  const values = state.parent === undefined ? state.container.values.resources(state.container.slots) : [];
+  if (values.length > 0 || state.indexes?.lazyUses !== undefined)
+    replaceResources(state, [...dependentsFirst(state), ...values]);
   rememberOwned(state);
 }
 
@@ -143,7 +126,7 @@ async function drain(state: ScopeState, timeout: number): Promise<void> {
     if (isWaiting()) await new Promise<void>((resolve) => (closing.onIdle = resolve));
     else await Promise.all(state.children().map((child) => closeChild(state, child)));
   }
-  for (const timer of state.extras?.deadlines ?? []) clearTimeout(timer);
+  for (const timer of closing.deadlines ?? []) clearTimeout(timer);
   return startCleanups(state);
 }
 
@@ -154,7 +137,7 @@ async function closeChild(parent: ScopeState, child: ScopeState): Promise<void> 
     ? Object.assign(closingOf(child), { failed, timedOut, reportsToParent: true })
     : undefined;
   try {
-    await (isOpen ? begin(child, Infinity) : child.outcome);
+    await (isOpen ? begin(child, Infinity) : child.closed);
   } catch {
     if (closing?.reportsToParent) for (const failure of closing.failures ?? []) noteFailure(parent, failure);
   }
@@ -162,7 +145,7 @@ async function closeChild(parent: ScopeState, child: ScopeState): Promise<void> 
 
 function setDeadline(state: ScopeState, timeout: number): void {
   if (timeout <= LONGEST_TIMER)
-    (state.more().deadlines ??= []).push(setTimeout(timeOut, timeout, state, timeout));
+    (closingOf(state).deadlines ??= []).push(setTimeout(timeOut, timeout, state, timeout));
 }
 
 /** Stops waiting, in this scope and all below it. */
@@ -180,7 +163,7 @@ function timeOut(top: ScopeState, timeout: number): void {
   }
   if (error === undefined) return;
   for (const state of reachable(scopes, ({ parent }) => (parent ? [parent] : [])))
-    state.more().formerlyOwned ??= new WeakSet();
+    state.ensureIndexes().formerlyOwned ??= new WeakSet();
   noteFailure(top, error);
   abortScope(top, error);
 }

@@ -1,47 +1,52 @@
-import { acceptsWork, closedError, Hold } from './admission.js';
 import { makeCurrent } from './ambient.js';
-import { asPromise } from './cleanup.js';
+import { asPromise, observeHook } from './hooks.js';
 import { dependentsFirst } from './order.js';
+import type { Resource } from './resource.js';
 import { Phase, type ScopeState } from './scope-state.js';
-
-const NOTHING_TO_COMMIT = Promise.resolve();
+import { acceptsWork, closedError, Hold } from './work.js';
 
 export function needsCommit(state: ScopeState): boolean {
-  for (let possession = state.possessions; possession !== undefined; possession = possession.next) {
-    if (possession.uncommitted) return true;
-  }
-  return state.extras?.committing !== undefined;
+  return state.committing !== undefined || firstUncommitted(state.resources) !== undefined;
 }
 
-export function commitScope(state: ScopeState): Promise<void> {
+/** Runs the commit hooks, dependents first. Gives nothing if there is nothing to wait for. */
+export function commitScope(state: ScopeState): Promise<void> | undefined {
   if (!acceptsWork(state)) return Promise.reject(closedError(state, 'commit'));
-  if (!needsCommit(state)) return NOTHING_TO_COMMIT;
   // A failed commit stays, so that a second call cannot commit the rest.
-  return (state.more().committing ??= makeCurrent(state, runHooks, state));
+  return needsCommit(state) ? (state.committing ??= makeCurrent(state, runHooks, state)) : undefined;
 }
 
 async function runHooks(state: ScopeState): Promise<void> {
   const hold = new Hold(state, 'commit()');
-  const { observers } = state.container;
   try {
-    for (let due = uncommitted(state); due.length > 0; due = uncommitted(state)) {
-      const newest = state.possessions;
-      for (const possession of due) {
-        // A hook has built something, whose own hook may have to come first.
-        if (state.possessions !== newest && state.phase !== Phase.closed) break;
-        if (state.phase === Phase.closed) throw closedError(state, 'commit');
-        possession.uncommitted = false;
-        const { slot, instance } = possession;
-        const commit = (): Promise<unknown> | undefined => asPromise(slot.provider.commit!(instance));
-        await (observers ? observers.timed('committed', state, slot, commit) : commit());
-      }
+    let due = nextToCommit(state, state.resources);
+    while (due !== undefined) {
+      if (state.phase === Phase.closed) throw closedError(state, 'commit');
+      due.uncommitted = false;
+      const newest = state.resources;
+      const following = nextToCommit(state, due.next);
+      await observeHook('committed', state, due, commit, undefined);
+      // A hook may have built something, whose own hook has to come first.
+      const isUnchanged = state.resources === newest || state.phase === Phase.closed;
+      due = isUnchanged ? following : nextToCommit(state, state.resources);
     }
-    state.more().committing = undefined;
+    state.committing = undefined;
   } finally {
     hold.release();
   }
 }
 
-function uncommitted(state: ScopeState): ReturnType<typeof dependentsFirst> {
-  return dependentsFirst(state).filter((possession) => possession.uncommitted);
+function commit({ slot, instance }: Resource): Promise<unknown> | undefined {
+  return asPromise(slot.provider.commit!(instance));
+}
+
+function nextToCommit(state: ScopeState, from: Resource | undefined): Resource | undefined {
+  if (state.indexes?.lazyUses === undefined) return firstUncommitted(from);
+  return dependentsFirst(state).find((resource) => resource.uncommitted);
+}
+
+function firstUncommitted(from: Resource | undefined): Resource | undefined {
+  let resource = from;
+  while (resource !== undefined && !resource.uncommitted) resource = resource.next;
+  return resource;
 }

@@ -1,4 +1,5 @@
 import { checkOptionNames, invalidArgument } from '../errors/usage.js';
+import type { ScopeHost } from './host.js';
 import { NO_LEVEL, ScopeState } from './scope-state.js';
 import { followSignal } from './signal.js';
 
@@ -17,7 +18,10 @@ export interface ScopeOptions {
 
 const OPTION_NAMES = ['level', 'signal'];
 
-export function openScope(parent: ScopeState, options?: ScopeOptions): ScopeState {
+export function openScope<Host extends ScopeHost>(
+  parent: ScopeState<Host>,
+  options?: ScopeOptions,
+): ScopeState<Host> {
   const { container } = parent;
   const state =
     options === undefined ? new ScopeState(container, parent, nextLevel(parent)) : openWith(parent, options);
@@ -25,7 +29,7 @@ export function openScope(parent: ScopeState, options?: ScopeOptions): ScopeStat
   return state;
 }
 
-function openWith(parent: ScopeState, options: ScopeOptions): ScopeState {
+function openWith<Host extends ScopeHost>(parent: ScopeState<Host>, options: ScopeOptions): ScopeState<Host> {
   const mistake = checkOptionNames('scope', options, OPTION_NAMES);
   if (mistake !== undefined) throw mistake;
   const { level, signal } = options;
@@ -46,7 +50,7 @@ function openWith(parent: ScopeState, options: ScopeOptions): ScopeState {
 
 function nextLevel(parent: ScopeState): number {
   if (parent.parent === undefined) return parent.container.firstLevel;
-  return parent.level === NO_LEVEL ? NO_LEVEL : levelAfter(parent.container.levels, parent.level);
+  return parent.level === NO_LEVEL ? NO_LEVEL : levelAfter(parent.container.settings.levels, parent.level);
 }
 
 export function levelAfter(levels: readonly string[], level: number): number {
@@ -55,7 +59,7 @@ export function levelAfter(levels: readonly string[], level: number): number {
 }
 
 function namedLevel(parent: ScopeState, name: string): number {
-  const { levels } = parent.container;
+  const { levels } = parent.container.settings;
   const level = levels.indexOf(name);
   if (level < 0)
     throw invalidArgument(`There is no scope level ${name}.`, `The levels are: ${levels.join(', ')}.`);

@@ -1,79 +1,24 @@
 // Which scope answers for which object.
-import type { Node } from '../planning/node.js';
+import type { Node, ProviderNode } from '../planning/node.js';
 import type { Slot } from '../planning/slot.js';
 import type { Cell } from './cell.js';
 import { ListIndex, LONG_LIST } from './list-index.js';
+import { type Cleanup, disposerOf, isObject, Resource } from './resource.js';
 import type { ScopeState } from './scope-state.js';
 
-export type CleanupGenerator = Iterator<unknown> | AsyncIterator<unknown>;
-
-/** A generator to resume, the name of the instance's disposer, `true` for the `dispose` option, or `false` for none. */
-export type Cleanup = CleanupGenerator | DisposerName | boolean;
-
-/** In order of preference. */
-export const DISPOSER_NAMES = [Symbol.asyncDispose, Symbol.dispose, 'dispose'] as const;
-
-type DisposerName = (typeof DISPOSER_NAMES)[number];
-
-/** An instance that a scope must commit or clean up, or must only keep others from cleaning up. */
-export class Possession {
-  readonly slot: Slot;
-  readonly instance: unknown;
-  /** The singleton that it is, or was built for. */
-  readonly builtFor: Cell | undefined;
-  readonly cleanup: Cleanup;
-  uncommitted = false;
-  next: Possession | undefined;
-
-  constructor(
-    slot: Slot,
-    instance: unknown,
-    builtFor: Cell | undefined,
-    cleanup: Cleanup,
-    next?: Possession,
-  ) {
-    this.slot = slot;
-    this.instance = instance;
-    this.builtFor = builtFor;
-    this.cleanup = cleanup;
-    this.next = next;
-  }
-}
-
-/** The name of the disposer that an instance really has: a proxy may make up a method for any name. */
-export function disposerOf(instance: unknown): DisposerName | false {
-  if (!isObject(instance)) return false;
-  const members = instance as Record<DisposerName, unknown>;
-  try {
-    // Reading is much faster than `in` where many classes pass, and settles it for most.
-    if (!members[Symbol.asyncDispose] && !members[Symbol.dispose] && !members.dispose) return false;
-  } catch {
-    // A proxy may throw on a name that it lacks.
-  }
-  if (Symbol.asyncDispose in members && typeof members[Symbol.asyncDispose] === 'function')
-    return Symbol.asyncDispose;
-  if (Symbol.dispose in members && typeof members[Symbol.dispose] === 'function') return Symbol.dispose;
-  return 'dispose' in members && typeof members.dispose === 'function' && 'dispose';
-}
-
-export function isObject(value: unknown): value is object {
-  return (typeof value === 'object' && value !== null) || typeof value === 'function';
-}
-
 /**
- * Takes on an instance that a constructor or a factory gave, unless it needs nothing. A caller that has looked
- * for its disposer passes that.
+ * Makes what a constructor or a factory gave a resource of the scope, unless it has no cleanup and no commit hook.
+ * An object that another provider has already is left for that one to clean up.
  */
-export function adopt(
+export function track(
   state: ScopeState,
-  node: Node,
+  node: ProviderNode,
   instance: unknown,
   builtFor: Cell | undefined,
-  disposer?: DisposerName | false,
-): Possession | undefined {
-  const slot = node.slot!;
+): Resource | undefined {
+  const { slot } = node;
   const { dispose, commit, kind, target } = slot.provider;
-  let cleanup = typeof dispose === 'function' || (disposer ?? disposerOf(instance));
+  let cleanup = typeof dispose === 'function' || disposerOf(instance);
   if (cleanup === false && commit === undefined) return undefined;
 
   // A registered value is cleaned up last, whether or not it was ever resolved.
@@ -87,30 +32,32 @@ export function adopt(
     if (claim === 'cleaned' || (cleanup !== true && (claim === 'known' || isFixedArgument(node, instance))))
       cleanup = false;
   }
-  const possession = possess(state, slot, instance, builtFor, cleanup);
-  // With a shortcut there is no further step that could fail.
-  if (commit !== undefined && possession !== undefined) possession.uncommitted = node.shortcut !== undefined;
-  return possession;
+  return addResource(state, slot, instance, builtFor, cleanup);
 }
 
-export function possess(
+/** Makes the next commit run the provider's hook, now that its instance is finished. */
+export function markFinished(resource: Resource | undefined): void {
+  if (resource !== undefined) resource.uncommitted = resource.slot.provider.commit !== undefined;
+}
+
+export function addResource(
   state: ScopeState,
   slot: Slot,
   instance: unknown,
   builtFor: Cell | undefined,
   cleanup: Cleanup,
-): Possession | undefined {
+): Resource | undefined {
   // The root keeps only what belongs to a singleton. The rest is the caller's.
   if (state.parent === undefined && builtFor === undefined) return undefined;
-  return (state.possessions = new Possession(slot, instance, builtFor, cleanup, state.possessions));
+  return (state.resources = new Resource(slot, instance, builtFor, cleanup, state.resources));
 }
 
-export function disown(state: ScopeState, possession: Possession): void {
-  if (state.extras?.possessionIndex !== undefined) state.extras.possessionIndex = undefined;
-  if (state.possessions === possession) state.possessions = possession.next;
+export function untrack(state: ScopeState, resource: Resource): void {
+  if (state.indexes !== undefined) state.indexes.resources = undefined;
+  if (state.resources === resource) state.resources = resource.next;
   else
-    for (let newer = state.possessions; newer !== undefined; newer = newer.next)
-      if (newer.next === possession) newer.next = possession.next;
+    for (let newer = state.resources; newer !== undefined; newer = newer.next)
+      if (newer.next === resource) newer.next = resource.next;
 }
 
 function isFixedArgument(node: Node, instance: object): boolean {
@@ -121,41 +68,40 @@ function isFixedArgument(node: Node, instance: object): boolean {
 
 /** Whether this scope or one above it already has the object, and whether it will clean it up. */
 function claimOn(start: ScopeState, object: object): 'none' | 'known' | 'cleaned' {
-  const values = start.container.registeredValues();
-  const registered = values.size === 0 ? undefined : values.get(object);
+  const registered = start.container.values.hasCleanup(object);
   if (registered === true) return 'cleaned';
   let isKnown = registered === false || object === start.container.configurator;
   for (let state: ScopeState | undefined = start; state !== undefined; state = state.parent) {
-    if (state.extras?.formerlyOwned?.has(object)) return 'cleaned';
-    const possession = findPossession(state, object);
-    if (possession !== undefined && possession.cleanup !== false) return 'cleaned';
-    isKnown ||= possession !== undefined || object === state.scope || isCached(state, object);
+    if (state.indexes?.formerlyOwned?.has(object)) return 'cleaned';
+    const resource = findResource(state, object);
+    if (resource !== undefined && resource.cleanup !== false) return 'cleaned';
+    isKnown ||= resource !== undefined || object === state.scope || isCached(state, object);
   }
   return isKnown ? 'known' : 'none';
 }
 
-/** The possession that cleans the object up, or else any that has it. */
-function findPossession(state: ScopeState, object: object): Possession | undefined {
-  let found: Possession | undefined;
+/** The resource that cleans the object up, or else any that has it. */
+function findResource(state: ScopeState, object: object): Resource | undefined {
+  let found: Resource | undefined;
   let steps = 0;
-  for (let possession = state.possessions; possession !== undefined; possession = possession.next) {
+  for (let resource = state.resources; resource !== undefined; resource = resource.next) {
     if (++steps === LONG_LIST) {
-      const index = (state.more().possessionIndex ??= new ListIndex<unknown, Possession>(
+      const index = (state.ensureIndexes().resources ??= new ListIndex<unknown, Resource>(
         (link) => link.instance,
         isCleaned,
       ));
-      return index.find(state.possessions, object);
+      return index.find(state.resources, object);
     }
-    if (possession.instance === object && (found === undefined || isCleaned(possession))) found = possession;
+    if (resource.instance === object && (found === undefined || isCleaned(resource))) found = resource;
   }
   return found;
 }
 
-function isCleaned(possession: Possession): boolean {
-  return possession.cleanup !== false;
+function isCleaned(resource: Resource): boolean {
+  return resource.cleanup !== false;
 }
 
-/** Scope values are the only cached disposables with no possession. */
+/** Scope values are the only cached disposables with no resource. */
 function isCached(state: ScopeState, object: object): boolean {
   for (let cell = state.cells; cell !== undefined; cell = cell.next) if (cell.value === object) return true;
   return false;
@@ -163,23 +109,23 @@ function isCached(state: ScopeState, object: object): boolean {
 
 /** Keeps what a closing scope has from being claimed by work that it no longer waits for. */
 export function rememberOwned(state: ScopeState): void {
-  const owned = state.extras?.formerlyOwned;
+  const owned = state.indexes?.formerlyOwned;
   if (owned === undefined) return;
-  for (const { instance } of listPossessions(state)) if (isObject(instance)) owned.add(instance);
+  for (const { instance } of listResources(state)) if (isObject(instance)) owned.add(instance);
   for (let cell = state.cells; cell !== undefined; cell = cell.next)
     if (isObject(cell.value)) owned.add(cell.value);
 }
 
-export function listPossessions(state: ScopeState): Possession[] {
-  const possessions: Possession[] = [];
-  for (let possession = state.possessions; possession !== undefined; possession = possession.next)
-    possessions.push(possession);
-  return possessions;
+export function listResources(state: ScopeState): Resource[] {
+  const resources: Resource[] = [];
+  for (let resource = state.resources; resource !== undefined; resource = resource.next)
+    resources.push(resource);
+  return resources;
 }
 
 /** Makes the scope's list hold exactly these, in this order. */
-export function replacePossessions(state: ScopeState, possessions: readonly Possession[]): void {
-  for (const [index, possession] of possessions.entries()) possession.next = possessions[index + 1];
-  state.possessions = possessions[0];
-  if (state.extras !== undefined) state.extras.possessionIndex = undefined;
+export function replaceResources(state: ScopeState, resources: readonly Resource[]): void {
+  for (const [index, resource] of resources.entries()) resource.next = resources[index + 1];
+  state.resources = resources[0];
+  if (state.indexes !== undefined) state.indexes.resources = undefined;
 }

@@ -9,18 +9,11 @@ export function isPromise(value: unknown): value is Promise<unknown> {
   return isNativePromise(value);
 }
 
-/** A step's result that is final as it is, even if it is a promise or has a `then`. */
-export class Untouched {
-  readonly value: unknown;
-  /** It is a member of another service, and so that service's to clean up. */
-  readonly isBorrowed: boolean;
-
-  constructor(value: unknown, isBorrowed = false) {
-    this.value = value;
-    this.isBorrowed = isBorrowed;
+/** `undefined` for a proxy that throws when it is asked for `then`. */
+export function isThenable(value: unknown): boolean | undefined {
+  try {
+    return typeof (value as { then?: unknown } | undefined)?.then === 'function';
+  } catch {
+    return undefined;
   }
-}
-
-export function unwrap(result: unknown): unknown {
-  return result instanceof Untouched ? result.value : result;
 }

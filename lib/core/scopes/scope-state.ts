@@ -1,11 +1,9 @@
-import type { Container } from '../container.js';
 import type { Key } from '../keys/key.js';
 import type { Slot } from '../planning/slot.js';
 import { Cell } from './cell.js';
-import type { Closing } from './closing.js';
+import type { ScopeHost } from './host.js';
 import { ListIndex, LONG_LIST } from './list-index.js';
-import type { Possession } from './ownership.js';
-import type { Scope } from './scope.js';
+import type { Resource } from './resource.js';
 
 /** `draining` waits for running work; `closed` starts with the first cleanup. */
 export const Phase = { open: 0, draining: 1, closed: 2 } as const;
@@ -16,53 +14,76 @@ export const NO_LEVEL = -1;
 /** Something that a scope waits for before it cleans up. */
 export interface Work {
   readonly label: string;
-  /** A hold also keeps the scope resolving. */
-  readonly holds: boolean;
+  /** Anything but a build also keeps a closing scope resolving. */
+  readonly kind: 'build' | 'hold' | 'call';
   previousWork: Work | undefined;
   nextWork: Work | undefined;
 }
 
-/** What most scopes never need, kept apart so that they stay small. */
-export class Extras {
-  controller: AbortController | undefined;
-  aborted: { readonly reason: unknown } | undefined;
-  stopListening: (() => void) | undefined;
-  /** What each provider has taken through a lazy handle. */
-  lazyLinks: Map<Slot, Set<Key>> | undefined;
-  /** After a timeout: what it has had, so that a factory that finishes late does not claim it again. */
-  formerlyOwned: WeakSet<object> | undefined;
-  committing: Promise<void> | undefined;
-  /** At the root: the latest cleanup of singletons that were taken out of service. */
-  retiring: Promise<unknown[]> | undefined;
-  deadlines: ReturnType<typeof setTimeout>[] | undefined;
-  cellIndex: ListIndex<Slot, Cell> | undefined;
-  possessionIndex: ListIndex<unknown, Possession> | undefined;
-  openedAt: number | undefined;
+/** The error that the work in a scope ended with. Boxed, since `undefined` can be thrown too. */
+export interface WorkError {
+  readonly error: unknown;
 }
 
-/** The inside of a scope. Generated code reads and writes `cells`, `mask` and `possessions` directly. */
-export class ScopeState {
-  readonly container: Container;
-  readonly parent: ScopeState | undefined;
+// Most scopes need none of the next three, so each is made on first use.
+
+/** What stands behind a scope's `signal`. */
+export class Cancellation {
+  controller: AbortController | undefined;
+  aborted: { readonly reason: unknown } | undefined;
+  /** Stops following the signal that the scope was opened with. */
+  stopListening: (() => void) | undefined;
+}
+
+/** What has come up while a scope closes. */
+export class Closing {
+  failed: WorkError | undefined;
+  failures: unknown[] | undefined;
+  /** Only its parent is closing it, so the parent's caller gets its failures. */
+  reportsToParent = false;
+  timedOut = false;
+  deadlines: ReturnType<typeof setTimeout>[] | undefined;
+  onIdle: (() => void) | undefined;
+}
+
+/** Lookup tables over a scope's instances. */
+export class Indexes {
+  cells: ListIndex<Slot, Cell> | undefined;
+  resources: ListIndex<unknown, Resource> | undefined;
+  /** What each provider has taken through a lazy handle. */
+  lazyUses: Map<Slot, Set<Key>> | undefined;
+  /** After a timeout: what the scope has had, so that a factory that finishes late does not claim it again. */
+  formerlyOwned: WeakSet<object> | undefined;
+}
+
+/** The inside of a scope. Generated code reads and writes `cells`, `mask` and `resources` directly. */
+export class ScopeState<Host extends ScopeHost = ScopeHost> {
+  readonly container: Host;
+  readonly parent: ScopeState<Host> | undefined;
   /** An index into the container's levels. */
   readonly level: number;
-  readonly scope: Scope;
+  /** The `Scope` that users hold. */
+  readonly scope: object;
   phase: number;
+  /** Its cached instances, the newest first. */
   cells: Cell | undefined;
   /** The bits of the slots that have a cell here. */
   mask: number;
   /** What it must commit or clean up, the newest first. */
-  possessions: Possession | undefined;
+  resources: Resource | undefined;
   work: Work | undefined;
   firstChild: ScopeState | undefined;
   previousSibling: ScopeState | undefined;
   nextSibling: ScopeState | undefined;
+  /** A commit that is running, or has failed. */
+  committing: Promise<void> | undefined;
   /** What `close` has returned, until that is settled. */
-  outcome: Promise<void> | undefined;
+  closed: Promise<void> | undefined;
   closing: Closing | undefined;
-  extras: Extras | undefined;
+  cancellation: Cancellation | undefined;
+  indexes: Indexes | undefined;
 
-  constructor(container: Container, parent: ScopeState | undefined, level: number) {
+  constructor(container: Host, parent: ScopeState<Host> | undefined, level: number) {
     this.container = container;
     this.parent = parent;
     this.level = level;
@@ -70,21 +91,23 @@ export class ScopeState {
     this.phase = Phase.open;
     this.cells = undefined;
     this.mask = 0;
-    this.possessions = undefined;
+    this.resources = undefined;
     this.work = undefined;
     this.firstChild = undefined;
     this.previousSibling = undefined;
     this.nextSibling = parent?.firstChild;
-    this.outcome = undefined;
+    this.committing = undefined;
+    this.closed = undefined;
     this.closing = undefined;
-    this.extras = undefined;
+    this.cancellation = undefined;
+    this.indexes = undefined;
     if (parent === undefined) return;
     if (parent.firstChild !== undefined) parent.firstChild.previousSibling = this;
     parent.firstChild = this;
   }
 
-  more(): Extras {
-    return (this.extras ??= new Extras());
+  ensureIndexes(): Indexes {
+    return (this.indexes ??= new Indexes());
   }
 
   findCell(slot: Slot): Cell | undefined {
@@ -97,7 +120,10 @@ export class ScopeState {
   }
 
   #findInIndex(slot: Slot): Cell | undefined {
-    return (this.more().cellIndex ??= new ListIndex<Slot, Cell>((cell) => cell.slot)).find(this.cells, slot);
+    return (this.ensureIndexes().cells ??= new ListIndex<Slot, Cell>((cell) => cell.slot)).find(
+      this.cells,
+      slot,
+    );
   }
 
   addCell(slot: Slot, value: unknown): Cell {
@@ -139,11 +165,10 @@ export class ScopeState {
     if (nextSibling !== undefined) nextSibling.previousSibling = previousSibling;
     if (previousSibling !== undefined) previousSibling.nextSibling = nextSibling;
     else if (parent !== undefined) parent.firstChild = nextSibling;
-    this.previousSibling = this.nextSibling = this.cells = this.outcome = this.closing = undefined;
+    this.previousSibling = this.nextSibling = this.cells = this.closed = this.closing = undefined;
     this.mask = 0;
-    const { extras } = this;
-    if (extras === undefined) return;
-    extras.stopListening?.();
-    extras.deadlines = extras.lazyLinks = extras.cellIndex = extras.possessionIndex = undefined;
+    this.cancellation?.stopListening?.();
+    const { indexes } = this;
+    if (indexes !== undefined) indexes.lazyUses = indexes.cells = indexes.resources = undefined;
   }
 }

@@ -3,35 +3,31 @@ import { valueNotProvided } from '../errors/run-problems.js';
 import { invalidArgument, notAScopeValue, providedToRoot, providedTwice } from '../errors/usage.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
-import type { Node } from '../planning/node.js';
-import { parseWithSchema, schemaOf } from '../planning/schema.js';
+import type { ScopeValueNode } from '../planning/node.js';
+import { parseWithSchema } from '../planning/schema.js';
 import { requireKey } from '../registry/check-options.js';
 import type { ScopeState } from './scope-state.js';
 
 export function provideValue(state: ScopeState, key: Key, value: unknown): void {
-  const { container } = state;
-  if ((container.lastProvided === undefined || container.lastProvided.key !== key) && !lookUp(state, key))
-    return;
-  const { slot, hasSchema } = container.lastProvided!;
+  const known = state.container.plan.nodes.get(key);
+  const node = known?.kind === 'scope-value' ? known : lookUp(state, key);
+  if (node === undefined) return;
   if (state.parent === undefined) throw providedToRoot(keyName(key));
-  if (state.findCell(slot) !== undefined) throw providedTwice(keyName(key));
-  state.addCell(slot, hasSchema ? parse(key, value) : value);
+  if (state.findCell(node.slot) !== undefined) throw providedTwice(keyName(key));
+  state.addCell(node.slot, node.hasSchema ? parse(key, value) : value);
 }
 
-/** False if the scope value has been overridden, as in a test. The override then wins. */
-function lookUp({ container }: ScopeState, key: Key): boolean {
+/** `undefined` if the scope value has been overridden, as in a test. The override then wins. */
+function lookUp({ container: { plan } }: ScopeState, key: Key): ScopeValueNode | undefined {
   requireKey(key);
-  const node = container.plan.link(key);
-  if (node.kind === 'scope-value') {
-    container.lastProvided = { key, slot: node.slot!, hasSchema: schemaOf(key) !== undefined };
-    return true;
-  }
+  const node = plan.link(key);
+  if (node.kind === 'scope-value') return node;
   if (
-    container.registry
+    plan.source.registry
       .history()
       .some((provider) => provider.kind === 'scope-value' && provider.key === node.key)
   )
-    return false;
+    return undefined;
   throw notAScopeValue(keyName(key));
 }
 
@@ -52,11 +48,11 @@ function parse(key: Key, value: unknown): unknown {
 }
 
 /** The value given to this scope or the nearest one above it. */
-export function scopeValue(node: Node, start: ScopeState): unknown {
+export function scopeValue(node: ScopeValueNode, start: ScopeState): unknown {
   for (let state: ScopeState | undefined = start; state !== undefined; state = state.parent) {
-    const cell = state.findCell(node.slot!);
+    const cell = state.findCell(node.slot);
     if (cell !== undefined) return cell.value;
   }
-  if (node.detail === 'optional') return undefined;
+  if (node.isOptional) return undefined;
   throw new Failure(valueNotProvided(node.name), node);
 }

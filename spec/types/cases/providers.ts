@@ -233,3 +233,34 @@ class Decorated {
 class Misdecorated {
   constructor(pool: Pool) {}
 }
+
+// A query builder's type passes for a promise, as those of Knex, Prisma and Drizzle do, but it is not awaited.
+interface Query<T> extends Promise<T> {
+  where(filter: object): Query<T>;
+}
+interface BrandedPromise<T> extends Promise<T> {
+  readonly [Symbol.toStringTag]: 'Branded';
+}
+declare const findUser: () => Query<User>;
+declare const findBranded: (pool: Pool) => BrandedPromise<User>;
+declare const cachedUser: User | undefined;
+class UserFinder {
+  create = findUser;
+}
+// @ts-expect-error the query would be injected
+di.addScoped(User, { useFactory: () => findUser().where({}) });
+// @ts-expect-error the same, given by name
+di.addScoped(User, { useFactory: findUser });
+// @ts-expect-error the same, with a list
+di.addScoped(User, { inject: [Pool], useFactory: (pool) => findBranded(pool) });
+// @ts-expect-error the same, on one branch
+di.addScoped(User, { useFactory: () => cachedUser ?? findUser() });
+// @ts-expect-error the same, from a factory class
+di.addScoped(User, { useFactoryClass: UserFinder });
+// @ts-expect-error the same, from a method
+di.addScoped(User, { useMethod: [UserFinder, 'create'] });
+di.addScoped(User, { useFactory: async () => findUser().where({}) });
+di.addScoped(User, { inject: [Pool], useFactory: (pool) => Promise.resolve(findBranded(pool)) });
+di.addScoped(token<Query<User>>('Users'), { useFactory: findUser, allow: ['UNAWAITED_THENABLE'] });
+// @ts-expect-error there is no such hazard
+di.addScoped(User, { allow: ['EVERYTHING'] });

@@ -4,7 +4,7 @@ import { closeGeneric, typeArg } from '../../keys/generic.js';
 import type { Key } from '../../keys/key.js';
 import { named, value } from '../../keys/modifiers.js';
 import { TypeReference } from '../../keys/type-reference.js';
-import { Scope } from '../../scopes/scope.js';
+import { scopeKey } from '../../keys/scope-key.js';
 import { declaredType } from './declared-type.js';
 import { type Descriptor, FORMAT_VERSION, type Versioned } from './format.js';
 
@@ -56,7 +56,7 @@ export function keyOfDescriptor(descriptor: Descriptor): Key {
     case 'instance':
       return derive('instanceOf', [typeArg(descriptor[1])]);
     case 'scope':
-      return Scope;
+      return scopeKey.current;
     case 'default':
       return value(undefined);
     case 'problem': {

@@ -1,0 +1,68 @@
+import type { ResolverSource } from '../building/host.js';
+import type { Resolver } from '../building/resolver.js';
+import { isFleeting } from '../keys/derived-key.js';
+import type { Key } from '../keys/key.js';
+import type { Callable } from '../reflection/callable.js';
+
+/** Keeps functions that compute their keys, or are made from text, from growing these without end. */
+const MAX_KEYS = 1000;
+const MAX_SITES = 10_000;
+
+/** What one injected function has asked a container for: a cache for its calls, and its entry in the graph. */
+export class CallSite {
+  readonly name: string;
+  readonly asked = new Set<Key>();
+  /** Its own scope has been reported to commit apart from its caller's. */
+  hasWarned = false;
+  readonly #source: ResolverSource;
+  #version = -1;
+  #keys: Key[] = [];
+  #resolvers: Resolver[] = [];
+
+  constructor(source: ResolverSource, name: string) {
+    this.#source = source;
+    this.name = name || '(anonymous function)';
+  }
+
+  /** The resolver for the function's n-th dependency. */
+  resolverAt(index: number, key: Key): Resolver {
+    const isKnown = this.#keys[index] === key && this.#version === this.#source.version;
+    return isKnown ? this.#resolvers[index]! : this.#learn(index, key);
+  }
+
+  note(key: Key): void {
+    if (this.asked.size < MAX_KEYS && !isFleeting(key)) this.asked.add(key);
+  }
+
+  #learn(index: number, key: Key): Resolver {
+    const resolver = this.#source.forKey(key);
+    if (key === undefined || isFleeting(key)) return resolver;
+    if (this.#version !== this.#source.version) [this.#keys, this.#resolvers] = [[], []];
+    this.#version = this.#source.version;
+    this.#keys[index] = key;
+    this.#resolvers[index] = resolver;
+    this.note(key);
+    return resolver;
+  }
+}
+
+/** A container's call sites. Closures made from one piece of source share one. */
+export class CallSites {
+  readonly bySource = new Map<string, CallSite>();
+  readonly #source: ResolverSource;
+
+  constructor(source: ResolverSource) {
+    this.#source = source;
+  }
+
+  of({ source, name, keys }: Callable): CallSite {
+    let site = this.bySource.get(source);
+    if (site === undefined) {
+      if (this.bySource.size >= MAX_SITES) this.bySource.clear();
+      this.bySource.set(source, (site = new CallSite(this.#source, name)));
+    }
+    // Functions of one text may differ in their lists, as those from a function that makes handlers do.
+    if (keys !== undefined) for (const key of keys) site.note(key);
+    return site;
+  }
+}
