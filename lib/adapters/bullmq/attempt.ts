@@ -72,6 +72,7 @@ class Attempt {
     let json: string | undefined;
     try {
       result = await Promise.race([scope.enter(() => work(scope)), this.#overdue]);
+      await Promise.race([scope.callsEnded(), this.#overdue]);
       json = serializeResult(job, result);
       // A commit that has begun is never given up on, since the job would then run twice.
       await scope.commit();
