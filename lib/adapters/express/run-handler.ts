@@ -25,12 +25,14 @@ export function runHandler(
   };
   if (target.takes(args.length - 1)) {
     const passOn = (signal?: unknown): void => {
-      const isError = signal && signal !== 'route' && signal !== 'router';
       exchange.next = undefined;
       exchange.errorHandled = false;
-      if (isError) fail(signal);
+      if (signal && signal !== 'route' && signal !== 'router') {
+        fail(signal);
+        passedOn = true;
+        return;
+      }
       passedOn = true;
-      if (isError) return;
       if (handlesError) exchange.recover();
       next(signal);
     };

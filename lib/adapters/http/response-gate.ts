@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { Exchange, Gate } from './exchange.js';
+import { callBack, callBackEnds, dropAfterEnd, type HeldCall } from './held-call.js';
 import { byteLength, checkHead, isBodiless, ResponseLayer, type Outlets } from './response-layer.js';
 import { cut, withdraw } from './response-reset.js';
 import { seal, unseal } from './response-seal.js';
@@ -9,12 +10,6 @@ import { watchAssignment } from './watch-assignment.js';
 
 /** Gives the error of a failed commit to the framework. */
 export type Deliver<Args extends unknown[]> = (exchange: Exchange<Args>, error: unknown) => void;
-
-interface Call {
-  layer: ResponseLayer;
-  method: keyof Outlets;
-  args: unknown[];
-}
 
 /**
  * Keeps a Node response from becoming complete before its commit. While a commit is owed, it holds back
@@ -34,8 +29,8 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
   #status: number | undefined = undefined;
   /** What `statusCode` was before a failure made it 500, until something else sets it. */
   #statusBeforeFailure: number | undefined = undefined;
-  #head: Call | undefined = undefined;
-  #tail: Call[] | undefined = undefined;
+  #head: HeldCall | undefined = undefined;
+  #tail: HeldCall[] | undefined = undefined;
   #grace: NodeJS.Immediate | undefined = undefined;
   #releasing: Promise<boolean> | undefined = undefined;
 
@@ -146,8 +141,7 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
       return layer.write.apply(res, args);
     }
     // The writer may wait for its callback before it ends, and may then reuse its buffer.
-    const callback = args.at(-1);
-    if (typeof callback === 'function') process.nextTick(callback);
+    callBack(args);
     if (this.#tail !== undefined && isBodiless(res)) return true;
     const copy = typeof chunk === 'string' ? chunk : Buffer.from(chunk as Uint8Array);
     this.#hold({ layer, method: 'write', args: typeof encoding === 'string' ? [copy, encoding] : [copy] });
@@ -225,7 +219,7 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
     }
   }
 
-  #hold(call: Call): void {
+  #hold(call: HeldCall): void {
     if (!this.#res.headersSent || this.#status === undefined) this.#status = this.#res.statusCode;
     (this.#tail ??= []).push(call);
     seal(this.#res, false);
@@ -256,10 +250,10 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
     // Wrappers outside have seen the end already, and would swallow the error response.
     held.at(-1)?.layer.restore(res as unknown as Outlets);
     withdraw(res);
-    callBack(held);
+    callBackEnds(held);
   }
 
-  #break(held: Call[] = this.#take()): void {
+  #break(held: HeldCall[] = this.#take()): void {
     cut(this.#res);
     try {
       // Nothing leaves now, but whoever pipes into the response sees it end, and adds no error of its own.
@@ -267,34 +261,16 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
     } catch (error) {
       this.#exchange.report(error);
     }
-    callBack(held);
+    callBackEnds(held);
     this.#exchange.abort();
   }
 
-  #take(): Call[] {
+  #take(): HeldCall[] {
     const held = this.#tail ?? [];
     if (this.#head !== undefined) held.unshift(this.#head);
     this.#head = this.#tail = undefined;
     this.#state = 'open';
     unseal(this.#res);
     return held;
-  }
-}
-
-// By now the response would have closed, where Node only tells the callback. Replayed, it would end the process.
-function dropAfterEnd(args: unknown[]): void {
-  const callback = args.at(-1);
-  if (typeof callback !== 'function') return;
-  process.nextTick(
-    callback,
-    Object.assign(new Error('write after end'), { code: 'ERR_STREAM_WRITE_AFTER_END' }),
-  );
-}
-
-// A handler that awaits the callback of `end` would otherwise keep its scope for ever.
-function callBack(held: Call[]): void {
-  for (const { method, args } of held) {
-    const callback = args.at(-1);
-    if (method === 'end' && typeof callback === 'function') process.nextTick(callback);
   }
 }

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { Exchange } from './exchange.js';
+import { callBack } from './held-call.js';
 
 type Upgrading = Omit<Exchange, 'args' | 'options' | 'next'>;
 type Outlets = Record<'write' | 'end', (...args: unknown[]) => unknown>;
@@ -89,10 +90,7 @@ async function commit(exchange: Upgrading): Promise<boolean> {
 function refuse(socket: Duplex, held: [unknown, unknown[]][]): void {
   if (socket.writable) socket.write(REFUSAL);
   socket.destroy();
-  for (const [, args] of held) {
-    const callback = args.at(-1);
-    if (typeof callback === 'function') process.nextTick(callback, new Error('The upgrade was refused.'));
-  }
+  for (const [, args] of held) callBack(args, new Error('The upgrade was refused.'));
 }
 
 function abortIfOpen({ closed, scope }: Upgrading): void {

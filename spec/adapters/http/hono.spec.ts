@@ -139,6 +139,7 @@ describe('Hono, on a runtime that stops at the response', () => {
       external: ['node:*'],
       write: false,
       metafile: true,
+      logLevel: 'error',
     });
     expect(Object.values(metafile.outputs).flatMap((output) => output.imports)).toEqual([]);
   });
