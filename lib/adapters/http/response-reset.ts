@@ -24,7 +24,8 @@ export function cut(res: ServerResponse): void {
   // An HTTP/1.0 body ends where its connection does, so only a reset tells the two apart.
   const { socket } = res;
   if (res.req.httpVersionMinor === 0 && socket?.remotePort !== undefined && !('encrypted' in socket)) {
-    socket.resetAndDestroy?.();
+    // Node fails to reset a socket that is ending, and then never closes it.
+    if (!socket.writableEnded) socket.resetAndDestroy?.();
   }
   res.destroy();
 }

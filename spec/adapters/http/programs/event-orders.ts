@@ -48,10 +48,10 @@ const nameIn = <T extends object>(steps: T) => fc.constantFrom(...(Object.keys(s
 const orders = fc.record({
   before: fc.constantFrom('turn' as const, 'turn' as const, 'pipeToBroken' as const, 'pause' as const),
   steps: fc.array(nameIn(handlerSteps), { maxLength: 5 }),
-  client: nameIn(clientSteps),
+  client: fc.oneof(fc.constant('stay' as const), nameIn(clientSteps)),
   clientDelay: fc.nat(6),
   commitDelay: fc.nat(4),
-  commitFails: fc.boolean(),
+  commitFails: fc.constantFrom(false, false, true),
   version: fc.constantFrom('1.1', '1.1', '1.0'),
   method: fc.constantFrom('POST', 'POST', 'HEAD'),
   bodySize: fc.constantFrom(0, 10, 200_000),
@@ -59,12 +59,26 @@ const orders = fc.record({
 });
 type Order = typeof orders extends fc.Arbitrary<infer T> ? T : never;
 
+/** Served first, and waited for, to show that the server can succeed. */
+const uneventful: Order = {
+  before: 'turn',
+  steps: [],
+  client: 'stay',
+  clientDelay: 0,
+  commitDelay: 0,
+  commitFails: false,
+  version: '1.1',
+  method: 'POST',
+  bodySize: 0,
+  requests: 1,
+};
+
 const Work = token<{ order: Order }>('Work');
 const [seed = 1, count = 40] = process.argv.slice(2).map(Number);
 console.error = console.info = ignore;
 
 for (const [index, framework] of frameworks.entries()) {
-  const sample = fc.sample(orders, { seed: seed + index, numRuns: count });
+  const sample = [uneventful, ...fc.sample(orders, { seed: seed + index, numRuns: count })];
   const orderOf = (res: ServerResponse) => sample[Number(res.req.headers['x-order'])]!;
   const open = new Map<Scope, unknown>();
   const committed = new Set<Order>();
@@ -110,7 +124,7 @@ for (const [index, framework] of frameworks.entries()) {
     socket.write((request + 'x'.repeat(order.bodySize)).repeat(order.requests));
     await sleep(order.clientDelay);
     clientSteps[order.client](socket);
-    await sleep(60);
+    await (order === uneventful ? received || once(socket, 'data') : sleep(60));
     socket.destroy();
     const isWhole = /^HTTP\/1.1 (204|2\d\d[^]*(\r\n0\r\n\r\n|content-length: 2\r\n[^]*\r\n\r\nab)$)/i;
     if (order.requests === 1 && isWhole.test(received))
@@ -119,7 +133,9 @@ for (const [index, framework] of frameworks.entries()) {
         `${framework.name}: a success with no commit for ${JSON.stringify(order)}`,
       );
   }
-  for (let first = 0; first < count; first += 20)
+  await run(uneventful, 0);
+  assert(committed.has(uneventful), `${framework.name}: nothing was served`);
+  for (let first = 1; first <= count; first += 20)
     await Promise.all(sample.slice(first, first + 20).map((order, i) => run(order, first + i)));
 
   // A server that has stopped reading does not notice that its client has left.
@@ -127,6 +143,5 @@ for (const [index, framework] of frameworks.entries()) {
   const stillOpen = () => [...open].filter(([scope]) => !scope.closed).map(([, order]) => order);
   for (let waited = 0; waited < 5000 && stillOpen().length > 0; waited += 10) await sleep(10);
   assert.deepEqual(stillOpen(), [], `${framework.name}: scopes stayed open: ${JSON.stringify(stillOpen())}`);
-  assert(open.size > 0 && committed.size > 0, `${framework.name}: nothing was served`);
 }
 console.log('served');
