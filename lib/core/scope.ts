@@ -232,8 +232,13 @@ export class Scope {
   }
 
   /** @internal For adapters: calls it injected, with as many of the arguments as it takes. It never throws. */
-  callHandler(handler: Handler, self: unknown, args: unknown[]): Promise<unknown> {
-    return handler.call(this.#state, self, args);
+  callHandler(
+    handler: Handler,
+    self: unknown,
+    args: unknown[],
+    onReturn?: (result: unknown) => void,
+  ): Promise<unknown> {
+    return handler.call(this.#state, self, args, onReturn);
   }
 }
 

@@ -20,9 +20,16 @@ export async function runHandler(
   const watch = watchReply(exchange);
   exchange.begin();
   try {
-    const value = await target.call(exchange, self, args);
+    // To Fastify, a handler that returns nothing, not even a promise, is one that will answer later.
+    let answersLater = false;
+    const value = await target.call(
+      exchange,
+      self,
+      args,
+      (result) => (answersLater = result === undefined && !isHook),
+    );
     // Waiting on the reply is how Fastify is told not to send again, nor to run the next hook.
-    if (watch.answered || (reply.raw.headersSent && !reply.sent)) return reply;
+    if (answersLater || watch.answered || (reply.raw.headersSent && !reply.sent)) return reply;
     if (reply.sent) return undefined;
     if (typeof value !== 'string' || isHook || reply.hasHeader('content-type')) return value;
     void reply.type('application/json; charset=utf-8');

@@ -28,13 +28,21 @@ export class Target {
     return this.arity === undefined || this.arity > position;
   }
 
-  /** Calls it injected, in the request's scope. Never throws: a failure is a rejection. */
-  call({ scope, ambient, gate }: Running, self: unknown, args: unknown[]): Promise<unknown> {
+  /**
+   * Calls it injected, in the request's scope. Never throws: a failure is a rejection.
+   * `onReturn` is shown what the function itself returned.
+   */
+  call(
+    { scope, ambient, gate }: Running,
+    self: unknown,
+    args: unknown[],
+    onReturn?: (result: unknown) => void,
+  ): Promise<unknown> {
     try {
       gate?.guard();
       return ambient
-        ? scope.enter(() => scope.callHandler(this.#handler, self, args))
-        : scope.callHandler(this.#handler, self, args);
+        ? scope.enter(() => scope.callHandler(this.#handler, self, args, onReturn))
+        : scope.callHandler(this.#handler, self, args, onReturn);
     } catch (error) {
       return Promise.reject(error);
     }

@@ -9,6 +9,7 @@ import { showsMarkers } from '../reflection/signature.js';
 import { acceptsWork, closedError } from '../scopes/work.js';
 import { callInjected } from './functions.js';
 import type { CallScope } from './host.js';
+import type { OnReturn } from './run.js';
 
 type Members = Record<PropertyKey, unknown>;
 
@@ -59,21 +60,22 @@ export class Handler {
     this.#checkedFor = warnings;
   }
 
-  call(state: CallScope, self: unknown, args: unknown[]): Promise<unknown> {
+  call(state: CallScope, self: unknown, args: unknown[], onReturn?: OnReturn): Promise<unknown> {
     try {
       this.check(state);
       if (!acceptsWork(state)) throw closedError(state, `call ${this.name}`);
-      if (this.#method === undefined) return this.#invoke(state, this.#declared!, this.arity!, self, args);
+      if (this.#method === undefined)
+        return this.#invoke(state, this.#declared!, this.arity!, self, args, onReturn);
       const key = this.#subject as Key;
       return asPromise(key, resolve(key, state.container.resolvers.forKey(key), state, undefined)).then(
-        (controller) => this.#callMethod(state, controller as Members, args),
+        (controller) => this.#callMethod(state, controller as Members, args, onReturn),
       );
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
-  #callMethod(state: CallScope, controller: Members, args: unknown[]): Promise<unknown> {
+  #callMethod(state: CallScope, controller: Members, args: unknown[], onReturn?: OnReturn): Promise<unknown> {
     const name = this.#method!;
     const fn = controller[name];
     if (typeof fn !== 'function')
@@ -86,7 +88,7 @@ export class Handler {
       // A function that was made for this one controller would keep its request alive.
       if (!Object.hasOwn(controller, name) || target.callable.fn !== fn) this.#last = target;
     }
-    return this.#invoke(state, target.callable, target.arity, controller, args);
+    return this.#invoke(state, target.callable, target.arity, controller, args, onReturn);
   }
 
   #methodOf(prototype: object | null, name: PropertyKey, fn: Function): Method {
@@ -104,9 +106,10 @@ export class Handler {
     arity: number,
     self: unknown,
     args: unknown[],
+    onReturn?: OnReturn,
   ): Promise<unknown> {
     const given = arity < args.length ? args.slice(0, arity) : args;
-    return callInjected(callable, state.container.callSites.of(callable), state, self, given);
+    return callInjected(callable, state.container.callSites.of(callable), state, self, given, onReturn);
   }
 }
 

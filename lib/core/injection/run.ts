@@ -9,8 +9,11 @@ import type { WorkError } from '../scopes/scope-state.js';
 import { acceptsWork, closedError, Hold } from '../scopes/work.js';
 import type { FunctionCall } from './function-call.js';
 
+/** Is shown what a function itself returned, before that is awaited. */
+export type OnReturn = (result: unknown) => void;
+
 /** One async function for all of it, because each further one would cost a request about a tenth more. */
-export async function runCall(call: FunctionCall): Promise<unknown> {
+export async function runCall(call: FunctionCall, onReturn?: OnReturn): Promise<unknown> {
   let result: unknown;
   let generator: AsyncGenerator | undefined;
   try {
@@ -23,6 +26,7 @@ export async function runCall(call: FunctionCall): Promise<unknown> {
       }
       result = call.attempt();
     }
+    onReturn?.(result);
     result = await result;
     generator = call.ownsScope ? asyncGeneratorIn(result, call) : undefined;
     const committing = call.ownsScope && generator === undefined ? commit(call) : undefined;

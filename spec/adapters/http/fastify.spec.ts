@@ -1,8 +1,10 @@
 import { once } from 'node:events';
 import { connect } from 'node:http2';
+import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
-import Fastify5 from 'fastify';
-import { Dependency, Scope } from 'scopewire';
+import files from '@fastify/static';
+import Fastify5, { type FastifyReply, type FastifyRequest } from 'fastify';
+import { Dependency, injected, Scope } from 'scopewire';
 import { handler, requestScope, scopeOf } from 'scopewire/fastify';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { aborted, aWhile, deferred, send } from './support/client.js';
@@ -107,6 +109,65 @@ describe.each([
     await app.ready();
     expect((await send(await listen(app.server))).status).toBe(500);
     expect(reported).toEqual([failure]);
+  });
+
+  describe('a handler that is not async', () => {
+    const later = (reply: FastifyReply) => void aWhile().then(() => reply.send('later'));
+    class Pages {
+      show(_request: FastifyRequest, reply: FastifyReply, _tx = Dependency(Transaction)) {
+        later(reply);
+      }
+    }
+
+    it.each([
+      [
+        'a function',
+        handler((_request: FastifyRequest, reply: FastifyReply, _tx = Dependency(Transaction)) =>
+          later(reply),
+        ),
+      ],
+      ['a method', handler(Pages, 'show')],
+      [
+        'a list',
+        handler(
+          injected([Transaction], (_tx, _request: FastifyRequest, reply: FastifyReply) => later(reply)),
+        ),
+      ],
+    ])('answers from a callback, as %s', async (_form, route) => {
+      const { app, di, seen, expectClosed } = await start();
+      di.addSingleton(Pages);
+      expect((await app.get('/', route).inject('/')).body).toBe('later');
+      await expectClosed();
+      expect(seen.commits).toBe(1);
+    });
+
+    it('does so as an error handler, and after a hook that returns nothing', async () => {
+      const { app } = await start();
+      app.setErrorHandler(handler((_error, _request, reply) => later(reply)));
+      expect((await app.get('/', { preHandler: handler(() => {}) }, fails).inject('/')).body).toBe('later');
+    });
+
+    it('gives an empty answer for a promise of nothing', async () => {
+      const { app } = await start();
+      expect(
+        await app
+          .get(
+            '/',
+            handler(() => aWhile()),
+          )
+          .inject('/'),
+      ).toMatchObject({ statusCode: 200, body: '' });
+    });
+
+    it.runIf(Fastify === Fastify5)('answers with reply.sendFile', async () => {
+      const { app, seen } = await start();
+      await app.register(files, { root: resolve('.'), serve: false });
+      app.get(
+        '/',
+        handler((_request, reply, _tx = Dependency(Transaction)) => void reply.sendFile('package.json')),
+      );
+      expect([(await app.inject('/')).json().name, seen.commits]).toEqual(['scopewire', 1]);
+    });
   });
 
   it('refuses a wrapped hook that takes done', async () => {
