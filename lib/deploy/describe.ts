@@ -12,7 +12,7 @@ export function describePlan(plan: Plan): string {
     `Listener ${listener.addr.written ?? listener.addr.text}`,
     ...columns(endpointRows(listener)),
   ]);
-  const services = [...plan.needed.keys()].sort().map((name) => [name, ...whereabouts(name, plan)]);
+  const services = [...plan.needed.keys()].sort().map((name) => [name, ...placementColumns(name, plan)]);
   if (services.length > 0) sections.push(['Services', ...columns(services)]);
   if (
     plan.listeners.some(({ routers }) =>
@@ -41,7 +41,7 @@ function endpointRow(endpoint: Endpoint): string[] {
   ];
 }
 
-function whereabouts(name: string, { services, topology, catalog }: Plan): string[] {
+function placementColumns(name: string, { services, topology, catalog }: Plan): string[] {
   const { placement } = services.get(name)!;
   if (placement === 'remote') return ['remote', topology.serversOf(name).join(', ')];
   if (placement === 'external')

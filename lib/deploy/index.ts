@@ -10,8 +10,9 @@ export type {
   ServiceDefinition,
   ServiceType,
 } from './definitions.js';
+export type { RunningServer, ServeOptions } from './http/options.js';
 export { loadConfig, type DeploymentConfig, type DeploymentFiles } from './load-config.js';
 export { DeploymentError, type DeploymentProblem } from './problems.js';
 export { ServiceRegistry } from './registry.js';
-export { serve, type RunningServer, type ServeOptions } from './serve.js';
+export { serve } from './serve.js';
 export { ServiceError, type FieldError } from './service-error.js';

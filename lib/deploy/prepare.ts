@@ -8,13 +8,19 @@ import { Plan } from './plan/plan.js';
 import { Problems } from './problems.js';
 import { checkUnused, registerServices } from './providers/register.js';
 import { ServiceGraph } from './providers/service-graph.js';
-import type { ServiceRegistry } from './registry.js';
+import type { Registered } from './registered.js';
 import { Callers } from './remote/caller.js';
 import type { Sources } from './values/values.js';
 
+/** What is needed of a `ServiceRegistry`. */
+interface Application {
+  readonly di: DependencyConfigurator;
+  readonly registered: Registered;
+}
+
 /** Plans and checks the servers that `choose` picks. It builds nothing, and leaves the container as it is. */
 export async function prepare(
-  registry: ServiceRegistry,
+  registry: Application,
   config: DeploymentConfig | DeploymentFiles,
   choose: (catalog: Catalog) => readonly Server[],
   env: Sources['env'] = process.env,
@@ -35,15 +41,15 @@ export async function prepare(
     throw error;
   }
   const plans: Plan[] = [];
-  const rehearsals: DependencyConfigurator[] = [];
+  const forks: DependencyConfigurator[] = [];
   for (const server of servers) {
     const plan = await Plan.for(server, catalog, registry.di, problems);
     checkEarlyConfigs(registry.di, server.values, problems);
     plans.push(plan);
-    rehearsals.push(await rehearse(plan, registry.di, problems));
+    forks.push(await registerInFork(plan, registry.di, problems));
   }
   problems.throwIfAny();
-  for (const rehearsal of rehearsals) await rehearsal.validate();
+  for (const fork of forks) await fork.validate();
 
   const proxies = plans.some(({ listeners }) =>
     listeners.some(({ gateway }) => gateway.some(({ kind }) => kind === 'proxy')),
@@ -53,7 +59,7 @@ export async function prepare(
 }
 
 /** Registers the plan in a copy of the container, whose graph shows what else the server needs. */
-async function rehearse(
+async function registerInFork(
   plan: Plan,
   di: DependencyConfigurator,
   problems: Problems,

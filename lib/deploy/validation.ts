@@ -21,7 +21,7 @@ export async function checkConfig(
   for (const issue of result.issues) {
     const path = pathOf(issue);
     const node = descend(config, path);
-    const message = conceal(values.secrets.redact(issue.message), node);
+    const message = redactValue(values.secrets.redact(issue.message), node);
     problems.add(
       node.at,
       `${path.length > 0 ? `"${path.join('.')}" in the` : 'The'} config of ${owner}: ${message}`,
@@ -68,7 +68,7 @@ function pathOf({ path = [] }: Issue): string[] {
 }
 
 /** Some schema libraries quote what they received, which may be too short for `redact` to look for. */
-function conceal(message: string, node: Node): string {
+function redactValue(message: string, node: Node): string {
   if (node.kind !== 'scalar' || !node.written || node.text === '') return message;
   const { text, written } = node;
   return message.replaceAll(text, (found, index: number) =>

@@ -10,10 +10,10 @@ import type { Plan } from '../plan/plan.js';
 import { buildServices } from '../providers/build.js';
 import { checkUnused, registerServices } from '../providers/register.js';
 import { Callers } from '../remote/caller.js';
-import type { RunningServer, ServeOptions } from '../serve.js';
 import type { Secrets } from '../values/secrets.js';
 import { createApp } from './app.js';
 import { listen } from './listen.js';
+import type { RunningServer, ServeOptions } from './options.js';
 import { serverFor } from './server.js';
 
 // Text that is cut short could end in half a value, which would no longer be recognised.

@@ -35,7 +35,7 @@ export class Catalog {
     this.middlewares = new Map([...code.middlewares, ...sections.middlewares]);
     this.routerDefinitions = sections.routers;
     this.#at = { file: sections.files.join(', ') };
-    const resolvers = new Map([...code.resolvers].map(([name, resolve]) => [name, remembering(resolve)]));
+    const resolvers = new Map([...code.resolvers].map(([name, resolve]) => [name, memoized(resolve)]));
     this.sources = { env, resolvers, secrets: new Secrets() };
 
     for (const [deployment, { overrides, servers }] of sections.deployments) {
@@ -72,7 +72,7 @@ export class Catalog {
 }
 
 /** A resolver is asked for each key once, so that every use sees the same value. */
-function remembering(resolve: (key: string) => unknown): (key: string) => unknown {
+function memoized(resolve: (key: string) => unknown): (key: string) => unknown {
   const answers = new Map<string, Promise<unknown>>();
   return (key) => {
     if (!answers.has(key)) answers.set(key, (async () => resolve(key))());

@@ -52,7 +52,7 @@ export async function planExternal(
     remote: {
       name,
       external: true,
-      publishers: url ? [{ url, router, neighbours: router.routes }] : [],
+      publishers: url ? [{ url, router, served: router.routes }] : [],
       timeout: reader.parse(field(config, 'timeout'), timeout) ?? settings.remoteTimeout,
       headers,
       forwardHeaders: forwarded.flatMap((header) => reader.parse(header, headerName) ?? []),

@@ -14,11 +14,11 @@ import { planListeners, type Listener } from './listeners.js';
 import { findMiddleware } from './lookup.js';
 import { planService, type Service } from './services.js';
 import { readSettings, type Settings } from './settings.js';
-import { survey } from './survey.js';
+import { checkUnneeded } from './unneeded.js';
 import { Topology } from './topology.js';
 
 /** What it takes to build a service, beyond its dependencies. */
-export interface Ingredients {
+export interface ServiceSetup {
   readonly config: unknown;
   readonly remote?: Remote;
 }
@@ -33,7 +33,7 @@ export class Plan {
   /** Every service of the files, needed or not. */
   readonly services = new Map<string, Service>();
   /** Those that this server needs. */
-  readonly needed = new Map<string, Ingredients>();
+  readonly needed = new Map<string, ServiceSetup>();
   readonly middlewares = new Map<string, PlannedMiddleware>();
 
   private constructor(
@@ -52,13 +52,13 @@ export class Plan {
     problems: Problems,
   ): Promise<Plan> {
     const reader = new Reader(server.values, problems);
-    await survey(catalog, server, problems);
+    await checkUnneeded(catalog, server, problems);
     const { listeners, routers } = await planListeners(
       catalog,
       await readApps(catalog, server, reader),
       reader,
     );
-    const topology = await Topology.around(server, catalog);
+    const topology = await Topology.for(server, catalog);
     const plan = new Plan(catalog, server, await readSettings(reader), topology, listeners);
 
     const published = new Set(routers.filter(({ kind }) => kind === 'service').map(({ name }) => name));
@@ -79,13 +79,13 @@ export class Plan {
     for (const name of pending) {
       const service = this.services.get(name);
       if (!service || this.needed.has(name)) continue;
-      this.needed.set(name, await this.ingredientsOf(service, problems));
+      this.needed.set(name, await this.readSetup(service, problems));
       if (service.placement === 'local')
         for (const dependency of service.dependencies) pending.add(dependency.name);
     }
   }
 
-  async ingredientsOf(service: Service, problems: Problems): Promise<Ingredients> {
+  async readSetup(service: Service, problems: Problems): Promise<ServiceSetup> {
     const { name, at, type, placement } = service;
     if (placement === 'container') return { config: {} };
     problems.include(service.problems);

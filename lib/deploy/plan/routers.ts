@@ -13,7 +13,7 @@ export async function planRouter(
   { kind, name }: RouterName,
   reader: Reader,
 ): Promise<Router> {
-  const own = reader.aside();
+  const own = reader.withOwnProblems();
   const source = kind === 'code' ? catalog.code.routers.get(name) : undefined;
   const type = source ? undefined : await findServiceType(catalog, name, own);
   const entries = source

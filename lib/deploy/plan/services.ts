@@ -27,7 +27,7 @@ export interface Service {
   readonly problems: Problems;
 }
 
-export interface Surroundings {
+export interface PlanningContext {
   readonly catalog: Catalog;
   readonly di: DependencyConfigurator;
   readonly topology: Topology;
@@ -35,13 +35,13 @@ export interface Surroundings {
   readonly reader: Reader;
 }
 
-export async function planService(name: string, surroundings: Surroundings): Promise<Service> {
-  const { catalog, di } = surroundings;
-  const reader = surroundings.reader.aside();
+export async function planService(name: string, context: PlanningContext): Promise<Service> {
+  const { catalog, di } = context;
+  const reader = context.reader.withOwnProblems();
   const { problems } = reader;
   const { at } = (catalog.services.get(name) ?? catalog.externals.get(name)!).key;
   const type = await findServiceType(catalog, name, reader);
-  const placement = await placementOf(name, { ...surroundings, reader });
+  const placement = await placementOf(name, { ...context, reader });
 
   if (placement === 'local' && type && !type.create && !(type.class && di.has(type.class))) {
     const reason = type.class
@@ -61,9 +61,9 @@ export async function planService(name: string, surroundings: Surroundings): Pro
   }
   const dependencies = new Map<string, ServiceDependency>();
   // What a service that runs elsewhere depends on is still checked, but no value is needed for it here.
-  const listing = reader.aside();
+  const listing = reader.withOwnProblems();
   for (const listed of await listing.names(field(catalog.services.get(name)?.node, 'depends-on'))) {
-    const dependency = readDependency(listed, surroundings, problems);
+    const dependency = readDependency(listed, context, problems);
     if (!dependency) continue;
     if ((dependencies.get(dependency.key)?.name ?? dependency.name) !== dependency.name) {
       problems.add(listed.at, `${quote(listed)} is injected under the same key as an earlier dependency.`);
@@ -76,7 +76,7 @@ export async function planService(name: string, surroundings: Surroundings): Pro
 
 async function placementOf(
   name: string,
-  { catalog, di, topology, published, reader }: Surroundings,
+  { catalog, di, topology, published, reader }: PlanningContext,
 ): Promise<Placement> {
   if (di.has(name)) return 'container';
   if (!catalog.services.has(name)) return 'external';
@@ -91,7 +91,7 @@ async function placementOf(
 
 function readDependency(
   listed: Scalar,
-  { catalog, di }: Surroundings,
+  { catalog, di }: PlanningContext,
   problems: Problems,
 ): ServiceDependency | undefined {
   const exists = (name: string): boolean => catalog.hasService(name) || di.has(name);

@@ -21,13 +21,13 @@ export class Topology {
   readonly problems = new Problems();
   readonly #catalog: Catalog;
   readonly #publications = new Map<string, Publication[]>();
-  readonly #neighbours = new Map<Server, Promise<Matcher[]>>();
+  readonly #served = new Map<Server, Promise<Matcher[]>>();
 
   private constructor(catalog: Catalog) {
     this.#catalog = catalog;
   }
 
-  static async around(self: Server, catalog: Catalog): Promise<Topology> {
+  static async for(self: Server, catalog: Catalog): Promise<Topology> {
     const topology = new Topology(catalog);
     for (const server of catalog.servers) {
       if (server === self || server.deployment !== self.deployment) continue;
@@ -53,15 +53,15 @@ export class Topology {
       const reader = new Reader(publication.server.values, problems);
       const router = await planRouter(this.#catalog, { kind: 'service', name: service }, reader);
       const url = await urlOf(publication, reader);
-      if (!this.#neighbours.has(publication.server))
-        this.#neighbours.set(publication.server, this.#served(publication));
-      if (url) publishers.push({ url, router, neighbours: await this.#neighbours.get(publication.server)! });
+      if (!this.#served.has(publication.server))
+        this.#served.set(publication.server, this.#readServed(publication));
+      if (url) publishers.push({ url, router, served: await this.#served.get(publication.server)! });
     }
     return publishers;
   }
 
   /** All that a server serves, as far as it can be read here; what is wrong with it is that server's concern. */
-  async #served({ server, apps }: Publication): Promise<Matcher[]> {
+  async #readServed({ server, apps }: Publication): Promise<Matcher[]> {
     const reader = new Reader(server.values);
     const matchers: Matcher[] = [];
     for (const app of apps) {

@@ -4,7 +4,7 @@ import type { Plan } from '../plan/plan.js';
 import { Problems } from '../problems.js';
 import { methodsOf } from '../routes/methods.js';
 import type { Router } from '../routes/route.js';
-import { narrow } from '../routes/service-router.js';
+import { withMethods } from '../routes/service-router.js';
 import { ServiceGraph } from './service-graph.js';
 
 /** Builds the singletons that the server needs, and returns its listeners with the routes that proved to exist. */
@@ -21,7 +21,7 @@ export async function buildServices(plan: Plan, di: DependencyConfigurator): Pro
     // A client has every method that might exist, so it tells nothing.
     if (plan.needed.get(router.name)?.remote) continue;
     const methods = await methodsOfService(router.name, di);
-    if (methods) checked.set(router, narrow(router, methods, problems));
+    if (methods) checked.set(router, withMethods(router, methods, problems));
   }
   const listeners = plan.listeners.map((listener) => ({
     ...listener,

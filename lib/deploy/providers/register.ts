@@ -1,7 +1,7 @@
 import type { DependencyConfigurator, Key } from '../../index.js';
 import { ServerValues } from '../config-key.js';
 import type { Untyped } from '../definitions.js';
-import type { Ingredients, Plan } from '../plan/plan.js';
+import type { ServiceSetup, Plan } from '../plan/plan.js';
 import type { Service } from '../plan/services.js';
 import { Problems } from '../problems.js';
 import type { Callers } from '../remote/caller.js';
@@ -37,20 +37,20 @@ function registerLocal(service: Service, plan: Plan, di: DependencyConfigurator,
     type!.inputRules.learn(made);
     return made;
   };
-  const create = (instances: unknown[], { config }: Ingredients): unknown => {
+  const create = (instances: unknown[], { config }: ServiceSetup): unknown => {
     const deps = dependencies.map(({ key, name: other }, index) => [
       key,
       checkingInputs(instances[index], plan.services.get(other)),
     ]);
-    // A service with no `create` has a problem, and so never gets its ingredients.
+    // A service with no `create` has a problem, and so never gets its setup.
     const run = (): unknown => type!.create!(Object.fromEntries(deps), config as Untyped);
     const made = lifetime === 'singleton' ? callers.outside(run) : run();
     return made instanceof Promise ? made.then(learn) : learn(made);
   };
-  const withIngredients = ingredientsFor(service, plan);
+  const withSetup = setupFor(service, plan);
   di[ADD[lifetime]](name, {
     inject: dependencies.map((dependency): Key => dependency.name),
-    useFactory: (...instances: unknown[]) => withIngredients((ingredients) => create(instances, ingredients)),
+    useFactory: (...instances: unknown[]) => withSetup((setup) => create(instances, setup)),
     dispose: type?.dispose,
     commit: type?.commit,
   });
@@ -58,29 +58,26 @@ function registerLocal(service: Service, plan: Plan, di: DependencyConfigurator,
 
 function registerRemote(service: Service, plan: Plan, di: DependencyConfigurator, callers: Callers): void {
   const { name, type } = service;
-  const withIngredients = ingredientsFor(service, plan);
-  const create = ({ config, remote }: Ingredients): unknown => {
+  const withSetup = setupFor(service, plan);
+  const create = ({ config, remote }: ServiceSetup): unknown => {
     const { client, request } = createClient(remote!, type?.knownMethods, callers);
     return type?.remote ? type.remote(client, { config: config as Untyped, request }) : client;
   };
   di.addSingleton(name, {
     inject: [],
-    useFactory: () => callers.outside(() => withIngredients(create)),
+    useFactory: () => callers.outside(() => withSetup(create)),
     dispose: type?.remote ? undefined : false,
   });
 }
 
-/** A needed service has its ingredients ready. Another reads them if it is ever asked for. */
-function ingredientsFor(
-  service: Service,
-  plan: Plan,
-): (use: (ingredients: Ingredients) => unknown) => unknown {
-  let late: Ingredients | undefined;
-  const read = async (): Promise<Ingredients> => {
+/** A needed service has its setup ready. Another reads it if it is ever asked for. */
+function setupFor(service: Service, plan: Plan): (use: (setup: ServiceSetup) => unknown) => unknown {
+  let late: ServiceSetup | undefined;
+  const read = async (): Promise<ServiceSetup> => {
     const problems = new Problems();
-    const ingredients = await plan.ingredientsOf(service, problems);
+    const setup = await plan.readSetup(service, problems);
     problems.throwIfAny();
-    return (late = ingredients);
+    return (late = setup);
   };
   return (use) => {
     const ready = plan.needed.get(service.name) ?? late;

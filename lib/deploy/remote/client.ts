@@ -62,10 +62,10 @@ function destination(publisher: Publisher, verb: HttpMethod, segments: Matcher['
       const own = segments[index];
       return kind !== 'literal' || own?.kind !== 'literal' || own.text.toLowerCase() === text.toLowerCase();
     });
-  const rivals = publisher.neighbours.filter(
+  const moreSpecific = publisher.served.filter(
     (other) => overlaps(other) && bySpecificity(other, { verb, segments }) < 0,
   );
-  return { publisher, verb, segments, rivals };
+  return { publisher, verb, segments, moreSpecific };
 }
 
 /** With no class to tell how a method is spelled, `Login` in the file has to answer to `login`. */

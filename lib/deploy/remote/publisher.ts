@@ -6,7 +6,7 @@ export interface Publisher {
   readonly url: URL;
   readonly router: Router;
   /** All else that is served there, which a value in a path must not reach. */
-  readonly neighbours: readonly Matcher[];
+  readonly served: readonly Matcher[];
 }
 
 export interface Remote {

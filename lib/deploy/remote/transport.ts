@@ -35,7 +35,7 @@ export class Transport {
         new ServiceError(504, 'GATEWAY_TIMEOUT', `Service "${name}" did not answer in time.`, { cause }),
       );
     }, timeout);
-    const stopFollowing = callerSignal && follow(callerSignal, controller);
+    const unlink = callerSignal && abortWith(callerSignal, controller);
     try {
       return await this.#firstReply(
         destinations,
@@ -45,7 +45,7 @@ export class Transport {
       );
     } finally {
       clearTimeout(timer);
-      stopFollowing?.();
+      unlink?.();
     }
   }
 
@@ -108,12 +108,12 @@ export class Transport {
 }
 
 /** One listener for each signal, however many calls a request makes at once; Node warns past ten. */
-const followers = new WeakMap<AbortSignal, Set<AbortController>>();
+const linked = new WeakMap<AbortSignal, Set<AbortController>>();
 
-function follow(signal: AbortSignal, controller: AbortController): () => void {
-  const controllers = followers.get(signal) ?? new Set();
-  if (!followers.has(signal)) {
-    followers.set(signal, controllers);
+function abortWith(signal: AbortSignal, controller: AbortController): () => void {
+  const controllers = linked.get(signal) ?? new Set();
+  if (!linked.has(signal)) {
+    linked.set(signal, controllers);
     signal.addEventListener('abort', () => controllers.forEach((each) => each.abort(signal.reason)), {
       once: true,
     });

@@ -12,7 +12,7 @@ export interface Target {
   readonly verb: HttpMethod;
   readonly segments: readonly Segment[];
   /** What would take a request before this route does. */
-  readonly rivals: readonly Matcher[];
+  readonly moreSpecific: readonly Matcher[];
 }
 
 export interface Encoded {
@@ -55,7 +55,7 @@ export function encodeCall(target: Target, input: object, external: boolean): En
 }
 
 function encodePath(
-  { verb, segments, rivals }: Target,
+  { verb, segments, moreSpecific }: Target,
   fields: Fields,
   types: URLSearchParams,
   external: boolean,
@@ -76,7 +76,7 @@ function encodePath(
     });
     if (
       path.some((part) => part === '' || isDotSegment(part)) ||
-      rivals.some((rival) => matches(rival, verb, path))
+      moreSpecific.some((other) => matches(other, verb, path))
     )
       continue;
     for (const name of asJson) types.append(name, 'json');

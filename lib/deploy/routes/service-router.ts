@@ -66,11 +66,11 @@ export function serviceRouter(
     unchecked: [...options.hidden, ...options.custom.map((custom) => custom.name), ...namedByType],
     confidential: options.confidential,
   };
-  return type?.knownMethods ? narrow(router, type.knownMethods, problems) : router;
+  return type?.knownMethods ? withMethods(router, type.knownMethods, problems) : router;
 }
 
 /** Keeps the routes whose methods exist, and reports the named methods that do not. */
-export function narrow(router: Router, methods: readonly string[], problems: Problems): Router {
+export function withMethods(router: Router, methods: readonly string[], problems: Problems): Router {
   const isUnknown = ({ text }: Scalar): boolean => !methods.some((method) => sameName(method, text));
   for (const named of router.unchecked?.filter(isUnknown) ?? []) {
     problems.add(

@@ -17,7 +17,7 @@ export class Reader {
   }
 
   /** A reader of the same values whose problems are kept apart. */
-  aside(): Reader {
+  withOwnProblems(): Reader {
     return new Reader(this.values);
   }
 

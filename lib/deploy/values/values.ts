@@ -152,7 +152,7 @@ export class Values {
       const own = new Problems();
       outcome = { node: await this.#node(written, { problems: own, trail: [...trail, key] }), problems: own };
       this.#configs.set(key, outcome);
-      if (outcome.node?.kind === 'scalar') this.#conceal(outcome.node, `\${@cfg:${key}}`);
+      if (outcome.node?.kind === 'scalar') this.#addSecrets(outcome.node, `\${@cfg:${key}}`);
     }
     problems.include(outcome.problems);
     return outcome.node;
@@ -174,7 +174,7 @@ export class Values {
     }
     try {
       const node = fromData(await lookUp(key), at);
-      this.#conceal(node, labelOf(placeholder));
+      this.#addSecrets(node, labelOf(placeholder));
       return isEmpty(node) ? ABSENT : node;
     } catch (error) {
       const reason = this.secrets.redact(error instanceof Error ? error.message : String(error));
@@ -182,7 +182,7 @@ export class Values {
     }
   }
 
-  #conceal(node: Node, label: string): void {
+  #addSecrets(node: Node, label: string): void {
     for (const { value } of scalarsOf(node)) if (typeof value === 'string') this.secrets.add(value, label);
   }
 }

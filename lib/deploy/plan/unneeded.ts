@@ -12,7 +12,7 @@ import { planRouter } from './routers.js';
  * Checks the parts of the files that `self` may not need, so that a mistake shows on the first server that
  * starts. A missing value is no fault here, and the application's resolvers are not called.
  */
-export async function survey(catalog: Catalog, self: Server, problems: Problems): Promise<void> {
+export async function checkUnneeded(catalog: Catalog, self: Server, problems: Problems): Promise<void> {
   const resolvers = new Map([...catalog.sources.resolvers.keys()].map((name) => [name, notAsked]));
   const sources = { env: catalog.sources.env, resolvers, secrets: new Secrets() };
   const found = new Problems();
