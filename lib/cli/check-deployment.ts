@@ -4,12 +4,10 @@ import { runDeploymentCommand } from './deployment-command.js';
 export function run(args: string[]): Promise<number> {
   return runDeploymentCommand(args, {
     name: 'check',
-    about: 'Checks deployment files against the application, and prints every problem. Starts nothing.',
-    withoutServer: 'by default every server is checked',
-    async action({ registry, files, server }) {
-      const plans = await registry.runtime.prepare(registry, files, (catalog) =>
-        server === undefined && catalog.servers.length > 0 ? catalog.servers : [catalog.server(server)],
-      );
+    about:
+      'Checks deployment files against the application, and prints every problem and warning. Starts nothing.',
+    takesAll: true,
+    action({ plans }) {
       console.log(`No problems in ${plans.map((plan) => plan.server.id).join(', ')}.`);
       const routers = plans.flatMap(({ listeners }) => listeners.flatMap((listener) => listener.routers));
       const unchecked = new Set(routers.filter((router) => router.unchecked).map((router) => router.name));

@@ -1,25 +1,31 @@
 import { parseArgs } from 'node:util';
 import type { ServiceRegistry } from '../deploy/index.js';
+import type { Catalog, Server } from '../deploy/plan/catalog.js';
+import type { Plan } from '../deploy/plan/plan.js';
+import type { Warning } from '../index.js';
 import { exportNamed, listExports, loadModule, type Exports } from './load-module.js';
 import { UsageError } from './usage-error.js';
 
 export interface Invocation {
   readonly registry: ServiceRegistry;
-  readonly files: string[];
-  readonly server: string | undefined;
+  /** One for each server that is meant. */
+  readonly plans: readonly Plan[];
 }
 
 interface DeploymentCommand {
   readonly name: string;
   readonly about: string;
-  /** What leaving out `--server` means. */
-  readonly withoutServer: string;
-  readonly action: (invocation: Invocation) => Promise<number>;
+  /** Whether leaving out `--server` means every server. */
+  readonly takesAll?: boolean;
+  /** Whether it runs the application, whose own `onWarning` is then the one to tell. */
+  readonly runs?: boolean;
+  readonly action: (invocation: Invocation) => number | Promise<number>;
 }
 
 const OPTIONS = {
   app: { type: 'string' },
   server: { type: 'string' },
+  strict: { type: 'boolean' },
   export: { type: 'string', short: 'e' },
   'no-transform': { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
@@ -40,7 +46,15 @@ export async function runDeploymentCommand(args: string[], command: DeploymentCo
   const exports = await loadModule(values.app, { transform: !values['no-transform'] });
   const registry = await findRegistry(exports, values.app, values.export);
   try {
-    return await command.action({ registry, files, server: values.server });
+    const { server, strict } = values;
+    const choose = (catalog: Catalog): readonly Server[] =>
+      command.takesAll && server === undefined && catalog.servers.length > 0
+        ? catalog.servers
+        : [catalog.server(server)];
+    const onWarning = command.runs ? undefined : printWarning;
+    const plans = await registry.runtime.prepare(registry, files, choose, process.env, { strict, onWarning });
+    if (strict && !containerIsClean(plans, values.app)) return 1;
+    return await command.action({ registry, plans });
   } catch (error) {
     const { name, message, usage: isUsage, code } = Object(error) as Error & { usage?: true; code?: string };
     if (isUsage) throw new UsageError(message);
@@ -54,7 +68,25 @@ export async function runDeploymentCommand(args: string[], command: DeploymentCo
   }
 }
 
-function help(usage: string, { about, withoutServer }: DeploymentCommand): string {
+function printWarning({ code, message }: Warning): void {
+  console.error('%s', `Warning ${code}: ${message}\n`);
+}
+
+/** `--strict` allows no warning of the container either. */
+function containerIsClean(plans: readonly Plan[], app: string): boolean {
+  // The module may have loaded an older copy of the package, which would pass over the option.
+  if (!plans.every((plan) => plan.containerWarnings))
+    throw new UsageError(`The scopewire that ${app} imports is too old for --strict. Upgrade it.`);
+  const warnings = new Map(
+    plans.flatMap((plan) => plan.containerWarnings).map((each) => [each.message, each]),
+  );
+  for (const warning of warnings.values()) printWarning(warning);
+  if (warnings.size > 0) console.error('Failed, because --strict allows no warning of the container.');
+  return warnings.size === 0;
+}
+
+function help(usage: string, { about, takesAll }: DeploymentCommand): string {
+  const withoutServer = takesAll ? 'by default every server is checked' : 'needed when there are several';
   return `${usage}
 
 ${about}
@@ -62,6 +94,7 @@ Files and folders merge left to right. Exits with 1 for a problem in the deploym
 
       --app <module>     the TypeScript or JavaScript module that exports the ServiceRegistry
       --server <name>    deployment.server; ${withoutServer}
+      --strict           refuse every hazard, in place of a warning
   -e, --export <name>    the export to use: a registry, or a function that returns one
       --no-transform     leave the type transform off, even if its packages are installed
   -h, --help             show this text`;

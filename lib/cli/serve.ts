@@ -6,15 +6,14 @@ export function run(args: string[]): Promise<number> {
   return runDeploymentCommand(args, {
     name: 'serve',
     about: 'Runs one server of a deployment, until SIGINT or SIGTERM.',
-    withoutServer: 'needed when there are several',
+    runs: true,
     action: serve,
   });
 }
 
-async function serve({ registry, files, server }: Invocation): Promise<number> {
-  const { prepare, start } = registry.runtime;
-  const plan = (await prepare(registry, files, (catalog) => [catalog.server(server)]))[0]!;
-  const running = await start(plan, registry.di, {});
+async function serve({ registry, plans }: Invocation): Promise<number> {
+  const plan = plans[0]!;
+  const running = await registry.runtime.start(plan, registry.di, {});
   for (const [index, { addr, address }] of plan.listeners.entries()) {
     // An address is shown as it was written. Only a port that the system chose is news.
     const chosen =

@@ -27,14 +27,16 @@ export interface RouterOptions {
  * registry.addServiceType('users', { class: Users, create: (deps: { db: Pool }) => new Users(deps.db) });
  */
 export interface ServiceType<T = unknown, Deps = Untyped, Config = Untyped> extends RouterOptions {
-  /** Makes the service from what `depends-on` lists and from its `config`. */
+  /** Makes the service from what `dependsOn` and `depends-on` list, and from its `config`. */
   create?: (deps: Deps, config: Config) => T | Promise<T>;
   /** Tells the methods without building anything. With no `create`, the container's registration is the service. */
   class?: Type<T>;
-  /** Methods that `class` does not tell: all of them if there is no class, or else its arrow functions. */
+  /** Methods that `class` does not tell: all of them if there is no class. It stands in for a missing `expose`. */
   methods?: readonly string[];
-  /** The methods that the `rpc` convention serves. */
+  /** The methods that may have a route, and that the `rpc` convention serves. Under `strict` no other has one. */
   expose?: readonly string[];
+  /** What every service of this type depends on, as `name` or `key:name`. A file adds to it, or re-points a key. */
+  dependsOn?: readonly string[];
   /** Of what `create` makes; `singleton` by default. */
   lifetime?: Lifetime;
   dispose?: ((service: NoInfer<T>) => unknown) | false;
@@ -46,6 +48,10 @@ export interface ServiceType<T = unknown, Deps = Untyped, Config = Untyped> exte
   config?: StandardSchema<Config>;
   /** Checks and converts the input of each method named. */
   inputs?: Readonly<Record<string, StandardSchema<unknown>>>;
+  /** For each method named, the fields that are input though its parameters do not show it: `{ list: ['limit'] }`. */
+  inputFields?: Readonly<Record<string, readonly string[]>>;
+  /** Lets a field differ between the query, the body and the path, the later winning, also under `strict`. */
+  allowInputConflicts?: boolean;
 }
 
 /** A client with a method for each route of a remote service. */

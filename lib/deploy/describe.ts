@@ -25,20 +25,21 @@ export function describePlan(plan: Plan): string {
 }
 
 function endpointRows(listener: Listener): string[][] {
-  const rows = endpointsOf(listener).map(endpointRow);
+  const probes = listener.probes.map(({ verb, segments, kind }) => [
+    verb,
+    formatPath(segments),
+    `health.${kind}`,
+  ]);
+  const rows = [...probes, ...endpointsOf(listener).map(endpointRow)];
   return rows.sort((a, b) => Number(a[1]! > b[1]!) - Number(a[1]! < b[1]!));
 }
 
 function endpointRow(endpoint: Endpoint): string[] {
   const path = formatPath(endpoint.segments);
-  if (endpoint.kind !== 'route') return [endpoint.kind.toUpperCase(), path, endpoint.written.to];
-  const { verb, router, name, tentative, middlewares } = endpoint;
-  return [
-    verb,
-    path,
-    `${router.name}.${name}${tentative ? '?' : ''}`,
-    middlewares.map(({ text }) => text).join(', '),
-  ];
+  const middlewares = endpoint.middlewares.map(({ text }) => text).join(', ');
+  if (endpoint.kind !== 'route') return [endpoint.kind.toUpperCase(), path, endpoint.written.to, middlewares];
+  const { verb, router, name, tentative } = endpoint;
+  return [verb, path, `${router.name}.${name}${tentative ? '?' : ''}`, middlewares];
 }
 
 function placementColumns(name: string, { services, topology, catalog }: Plan): string[] {

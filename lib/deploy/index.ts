@@ -10,6 +10,7 @@ export type {
   ServiceDefinition,
   ServiceType,
 } from './definitions.js';
+export type { HazardOptions } from './hazards.js';
 export type { RunningServer, ServeOptions } from './http/options.js';
 export { loadConfig, type DeploymentConfig, type DeploymentFiles } from './load-config.js';
 export { DeploymentError, type DeploymentProblem } from './problems.js';

@@ -1,6 +1,7 @@
 import { ExpressRequest, ExpressResponse } from '../adapters/express.js';
 import type { DependencyConfigurator } from '../index.js';
 import { checkEarlyConfigs } from './config-key.js';
+import { Hazards, type HazardOptions } from './hazards.js';
 import { sectionsOf, type DeploymentConfig, type DeploymentFiles } from './load-config.js';
 import { requirePeers } from './peers.js';
 import { Catalog, type Server } from './plan/catalog.js';
@@ -16,6 +17,7 @@ import type { Sources } from './values/values.js';
 interface Application {
   readonly di: DependencyConfigurator;
   readonly registered: Registered;
+  readonly options: HazardOptions;
 }
 
 /** Plans and checks the servers that `choose` picks. It builds nothing, and leaves the container as it is. */
@@ -24,13 +26,15 @@ export async function prepare(
   config: DeploymentConfig | DeploymentFiles,
   choose: (catalog: Catalog) => readonly Server[],
   env: Sources['env'] = process.env,
+  options: HazardOptions = {},
 ): Promise<Plan[]> {
   if (!registry?.registered)
     throw new TypeError('The ServiceRegistry comes first: serve(registry, config, name).');
   checkUnused(registry.di);
   await requirePeers('express', 'yaml', 'zod');
   const problems = new Problems();
-  const catalog = new Catalog(registry.registered, await sectionsOf(config, problems), env);
+  const hazards = new Hazards(options, registry.options);
+  const catalog = new Catalog(registry.registered, await sectionsOf(config, problems), env, hazards);
 
   let servers: readonly Server[];
   try {
@@ -48,8 +52,12 @@ export async function prepare(
     plans.push(plan);
     forks.push(await registerInFork(plan, registry.di, problems));
   }
-  problems.throwIfAny();
-  for (const fork of forks) await fork.validate();
+  const found = plans.flatMap((plan) => plan.hazards);
+  hazards.check(found, problems);
+  for (const [index, fork] of forks.entries()) {
+    await fork.validate();
+    plans[index]!.containerWarnings.push(...registry.di.warningsGiven(), ...fork.warningsGiven());
+  }
 
   const proxies = plans.some(({ listeners }) =>
     listeners.some(({ gateway }) => gateway.some(({ kind }) => kind === 'proxy')),

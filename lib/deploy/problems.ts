@@ -9,6 +9,8 @@ export interface Position {
 /** One thing that is wrong with a deployment, and where. */
 export interface DeploymentProblem extends Position {
   readonly message: string;
+  /** Of a hazard that `strict` refused: the code that its warning would have. */
+  readonly code?: string;
 }
 
 /**
@@ -23,7 +25,9 @@ export class DeploymentError extends Error {
 
   constructor(problems: readonly DeploymentProblem[]) {
     const count = problems.length === 1 ? 'a problem' : `${problems.length} problems`;
-    const lines = problems.map((problem) => `  ${place(problem)}: ${problem.message}`);
+    const lines = problems.map(
+      (problem) => `  ${place(problem)}: ${problem.message}${problem.code ? ` (${problem.code})` : ''}`,
+    );
     super([`The deployment has ${count}:`, ...lines].join('\n'));
     this.problems = problems;
   }
@@ -51,13 +55,13 @@ export class Problems {
     return this.#entries.size;
   }
 
-  add(at: Position, message: string): undefined {
-    this.#add(at, message, false);
+  add(at: Position, message: string, code?: string): undefined {
+    this.#add({ ...at, message, ...(code && { code }) }, false);
   }
 
   /** A value that this environment lacks, which matters only to a server that needs it. */
   addMissingValue(at: Position, message: string): undefined {
-    this.#add(at, message, true);
+    this.#add({ ...at, message }, true);
   }
 
   include(other: Problems, { needed = true } = {}): void {
@@ -72,8 +76,8 @@ export class Problems {
     throw new DeploymentError(problems.sort(byPosition));
   }
 
-  #add(at: Position, message: string, missingValue: boolean): void {
-    this.#entries.set(`${place(at)} ${message}`, { problem: { ...at, message }, missingValue });
+  #add(problem: DeploymentProblem, missingValue: boolean): void {
+    this.#entries.set(`${place(problem)} ${problem.message}`, { problem, missingValue });
   }
 }
 

@@ -53,6 +53,7 @@ const TYPE_OPTIONS = [
   ...CODE_ROUTER_OPTIONS,
   ...LOCAL_OPTIONS,
   ...'convention resource resourcePlural create class methods expose remote config inputs'.split(' '),
+  ...'dependsOn inputFields allowInputConflicts'.split(' '),
 ];
 
 export function normaliseType(name: string, type: ServiceType, at: Position): RegisteredType {
@@ -73,11 +74,22 @@ export function normaliseType(name: string, type: ServiceType, at: Position): Re
   if (type.config) checkSchema(`"config" of ${owner}`, type.config);
   for (const [method, schema] of Object.entries(type.inputs ?? {}))
     checkSchema(`"inputs.${method}" of ${owner}`, schema);
+  checkNames(`"dependsOn" of ${owner}`, type.dependsOn ?? []);
+  for (const [method, fields] of Object.entries(type.inputFields ?? {}))
+    checkNames(`"inputFields.${method}" of ${owner}`, fields);
+  if (typeof (type.allowInputConflicts ?? false) !== 'boolean')
+    throw new TypeError(`Expected true or false for "allowInputConflicts" of ${owner}.`);
 
   const methods = new Set([...methodsOf(type.class?.prototype), ...(type.methods ?? [])]);
   // An abstract class may have no methods at run time.
   const knownMethods = methods.size > 0 || type.methods ? [...methods] : undefined;
-  return { ...type, at, router: routerNode(type, at), knownMethods, inputRules: new InputRules(type.class) };
+  return {
+    ...type,
+    at,
+    router: routerNode(type, at),
+    knownMethods,
+    inputRules: new InputRules(type.class, type.inputFields),
+  };
 }
 
 export function normaliseRouter(
@@ -126,6 +138,11 @@ export function checkOptions(owner: string, options: unknown, known: readonly st
 
 export function checkFunction(what: string, value: unknown): void {
   if (typeof value !== 'function') throw new TypeError(`Expected a function for ${what}.`);
+}
+
+function checkNames(what: string, value: unknown): void {
+  if (!Array.isArray(value) || !value.every((name) => typeof name === 'string'))
+    throw new TypeError(`Expected a list of names for ${what}.`);
 }
 
 export function checkSchema(what: string, schema: StandardSchema<unknown>): void {

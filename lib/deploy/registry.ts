@@ -13,6 +13,7 @@ import type {
 } from './definitions.js';
 import { describePlan } from './describe.js';
 import { fromData, scalar, type Entry } from './file/tree.js';
+import { checkHazardOptions, type HazardOptions } from './hazards.js';
 import { start } from './http/start.js';
 import { prepare } from './prepare.js';
 import type { Position } from './problems.js';
@@ -31,7 +32,7 @@ import {
  * What deployment files can name: types of service and middleware, routers, conventions and resolvers.
  *
  * @example
- * const registry = new ServiceRegistry(di);
+ * const registry = new ServiceRegistry(di, { strict: true });
  * registry.addServiceType('users', { create: (deps) => new Users(deps.db), resource: ['user', 'users'] });
  */
 export class ServiceRegistry {
@@ -39,13 +40,18 @@ export class ServiceRegistry {
   readonly di: DependencyConfigurator;
   /** @internal */
   readonly registered = new Registered();
+  /** @internal */
+  readonly options: HazardOptions;
   /** @internal For the command, which may be another copy of the package than the one that the application loaded. */
   readonly runtime = { prepare, start, describePlan };
 
-  constructor(di: DependencyConfigurator) {
+  constructor(di: DependencyConfigurator, options: HazardOptions = {}) {
     if (typeof di?.addSingleton !== 'function') {
       throw new TypeError('A ServiceRegistry needs the DependencyConfigurator of the application.');
     }
+    checkOptions('the ServiceRegistry', options, ['strict', 'onWarning']);
+    checkHazardOptions('the ServiceRegistry', options);
+    this.options = { ...options };
     this.di = di;
     addConfigProvider(di);
   }

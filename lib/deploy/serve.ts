@@ -1,3 +1,4 @@
+import { checkHazardOptions } from './hazards.js';
 import type { RunningServer, ServeOptions } from './http/options.js';
 import { start } from './http/start.js';
 import type { DeploymentConfig, DeploymentFiles } from './load-config.js';
@@ -19,7 +20,8 @@ export async function serve(
   server?: string,
   options: ServeOptions = {},
 ): Promise<RunningServer> {
-  checkOptions('serve', options, ['env', 'signals', 'onError', 'setup', 'commitWhen']);
-  const [plan] = await prepare(registry, config, (catalog) => [catalog.server(server)], options.env);
+  checkOptions('serve', options, ['env', 'signals', 'onError', 'setup', 'commitWhen', 'strict', 'onWarning']);
+  checkHazardOptions('serve', options);
+  const [plan] = await prepare(registry, config, (catalog) => [catalog.server(server)], options.env, options);
   return start(plan!, registry.di, options);
 }

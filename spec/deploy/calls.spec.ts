@@ -171,9 +171,8 @@ describe('a method', () => {
         return original.apply(this, args);
       };
     }
-    const { call, errors } = await serving({ create: () => new Decorated() }, '', withCaller());
-    expect((await call('POST /users', { name: 'bob' })).status).toBe(500);
-    expect(String(errors)).toContain('Dependency(Caller)');
+    const { call } = await serving({ create: () => new Decorated() }, '', withCaller());
+    expect((await call('POST /users', { name: 'bob' }, { caller: 'ada' })).data).toBe('ada');
     expect((await call('PATCH /users/7', { name: 'bob' })).data).toEqual({ id: '7', name: 'bob' });
   });
 

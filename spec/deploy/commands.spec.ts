@@ -60,6 +60,8 @@ const files = {
           users: { base-url: 'http://127.0.0.1:1', addr: '127.0.0.1:0', published-services: [user-service] }`),
   'two.yaml':
     "deployments: { split: { servers: { shop: { addr: ':${PORT:80}', published-services: [order-service] } } } }",
+  'twice.yaml':
+    "deployments: { more: { servers: { users: { addr: ':0', published-services: [user-service] } } } }",
   'wrong.yaml': 'service-definitions:\n  db: { type: usres, confg: {} }',
 };
 const main = 'node_modules/scopewire/dist/cli/main.js';
@@ -158,6 +160,23 @@ describe('scopewire serve', () => {
 
   it('exits with 1, having built nothing, when the deployment is wrong', async () => {
     expect(await scopewire('serve one.yaml wrong.yaml --app app.js')).toMatchObject({ code: 1, stdout: '' });
+  });
+});
+
+describe('a hazard', () => {
+  it.each(['routes', 'check'])('is a warning of %s, printed once', async (command) => {
+    const { code, stderr } = await scopewire(
+      `${command} one.yaml twice.yaml --app app.js${command === 'check' ? '' : ' --server split.users'}`,
+    );
+    expect([code, stderr.match(/^Warning \w+/gm)]).toEqual([0, ['Warning UNLISTED_ROUTE']]);
+  });
+
+  it.each(['serve', 'routes', 'check'])('fails %s --strict, which builds nothing', async (command) => {
+    expect(await scopewire(`${command} one.yaml --app app.js --strict`)).toMatchObject({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringContaining('(UNLISTED_ROUTE)'),
+    });
   });
 });
 

@@ -94,12 +94,58 @@ describe('the first format of the file', () => {
   });
 });
 
+describe('the keys for guards, probes and proxies', () => {
+  const guards = fileURLToPath(new URL('fixtures/format-1-guards.yaml', import.meta.url));
+  const guarded = () =>
+    registry()
+      .addMiddlewareType('cors', () => [])
+      .addMiddlewareType('throttle', () => [])
+      .addMiddleware('staff-only', { type: 'bearer-auth' })
+      .addServiceType('guarded-users', {
+        ...echoing('list', 'get', 'delete', 'login'),
+        dependsOn: ['db'],
+        middlewares: ['bearer-auth'],
+        hidden: ['delete'],
+        custom: [{ name: 'login', middlewares: ['throttle'] }],
+      });
+
+  it('give these routes', async () => {
+    expect(await report(guarded(), guards)).toEqual([
+      'live.all',
+      'Listener :8080',
+      'GET /api/users/:id user-service.get cors, bearer-auth, audit',
+      'POST /api/users/login user-service.login cors, bearer-auth, audit, throttle, staff-only',
+      'STATIC /files ./public cors, bearer-auth',
+      'DELETE /guests/:id open-service.delete cors',
+      'POST /guests/login open-service.login cors',
+      'PROXY /legacy http://localhost:7000 cors, bearer-auth',
+      'GET /livez health.live',
+      'GET /readyz health.ready',
+      'Services',
+      'billing remote http://localhost:9000',
+      'db local',
+      'open-service local',
+      'user-service local',
+    ]);
+  });
+
+  it('give these values, and pass strict', async () => {
+    const [plan] = await prepare(guarded(), guards, ({ servers }) => servers, {}, { strict: true });
+    expect(plan!.settings).toMatchObject({
+      trustProxy: ['loopback', '10.0.0.0/8'],
+      shutdownDelay: 5000,
+      maxHops: 4,
+    });
+    expect(plan!.needed.get('billing')!.remote!.passErrors).toEqual([402, 404]);
+  });
+});
+
 describe('the JSON Schema', () => {
   const shipped = JSON.parse(read('../../lib/deploy/deployment.schema.json'));
 
-  const documents = parseAllDocuments(read('fixtures/format-1.yaml'), { merge: true }).map((each) =>
-    each.toJS(),
-  );
+  const documents = ['format-1', 'format-1-guards']
+    .flatMap((name) => [...parseAllDocuments(read(`fixtures/${name}.yaml`), { merge: true })])
+    .map((each) => each.toJS());
 
   function* objectsIn(value: unknown) {
     if (typeof value !== 'object' || value === null) return;
@@ -114,7 +160,7 @@ describe('the JSON Schema', () => {
 
   it('lets a validator accept the fixture and refuse a mistake', () => {
     const validate = new Ajv({ allowUnionTypes: true }).compile(shipped);
-    expect(documents.map((document) => validate(document))).toEqual([true, true]);
+    expect(documents.map((document) => validate(document))).toEqual([true, true, true]);
     expect(validate({ 'service-definitions': { db: { tpye: 'postgres' } } })).toBe(false);
     expect(validate({ deployments: { d: { servers: { s: { routers: 'one' } } } } })).toBe(false);
   });

@@ -213,6 +213,33 @@ describe('mounts', () => {
     for (const path of paths) expect([path, (await call(`GET /a/${path}`)).status]).toEqual([path, 404]);
   });
 
+  it.each(['spa', 'static'])(
+    '%s serves /.well-known/, but no dotfile in it and no page for what is missing',
+    async (kind) => {
+      const dir = folder({
+        'index.html': 'home',
+        '.well-known/acme-challenge/token': 'proof',
+        '.well-known/apple-app-site-association': '{}',
+        '.well-known/.env': 'secret',
+        'old/.well-known/a.txt': 'secret',
+        '.well-known-old/a.txt': 'secret',
+      });
+      const { call } = await gateway(`mount-${kind}: [{ prefix: /, dir: '${dir}' }]`);
+      expect((await call('GET /.well-known/acme-challenge/token')).text).toBe('proof');
+      expect((await call('GET /.well-known/apple-app-site-association')).headers['content-type']).toContain(
+        'application/json',
+      );
+      for (const path of [
+        '.well-known/.env',
+        '.well-known/../index.html',
+        '.well-known/missing',
+        'old/.well-known/a.txt',
+        '.well-known-old/a.txt',
+      ])
+        expect([path, (await call(`GET /${path}`)).status]).toEqual([path, 404]);
+    },
+  );
+
   it('reports a folder that is not there, and still starts', async () => {
     const { call, errors } = await gateway(
       `mount-spa: [{ prefix: /, dir: '${join(folder({}), 'unbuilt')}' }]`,

@@ -96,6 +96,38 @@ describe('dependencies', () => {
   });
 });
 
+describe("a type's dependsOn", () => {
+  const application = () =>
+    recording().registry.addServiceType('users', {
+      dependsOn: ['db', 'store:cache'],
+      create: (deps) => ({ deps }),
+    });
+  const named = (...names: string[]) =>
+    names.map((name) => `${name}: { type: t, config: { name: ${name} } }`).join();
+
+  it('is added to by a file, which can also point a key elsewhere', async () => {
+    const registry = application();
+    const yaml = `service-definitions: { users: { depends-on: ['db:other', log] }, ${named('other', 'cache', 'log')} }`;
+    await start(registry, withServer(yaml, 'published-services: [users]'));
+    expect(await registry.di.resolve('users')).toMatchObject({
+      deps: { db: { name: 'other' }, store: { name: 'cache' }, log: { name: 'log' } },
+    });
+  });
+
+  it('has to be defined only where the service is built, and can be part of a cycle', async () => {
+    const yaml = `service-definitions: { users: , ${named('cache')} }
+deployments: { d: { servers: { a: , b: { addr: '127.0.0.1:0', base-url: 'http://127.0.0.1:1', published-services: [users] } } } }`;
+    await start(application(), yaml, 'd.a');
+    await expect(start(application(), yaml, 'd.b')).rejects.toThrow(
+      /Unknown dependency "db".*depends-on: \['db:name'\]/,
+    );
+    const cyclic = withServer(
+      `service-definitions: { users: , db: { type: t, depends-on: [users] }, ${named('cache')} }`,
+    );
+    await expect(start(application(), cyclic)).rejects.toThrow('users -> db -> users');
+  });
+});
+
 describe('a server', () => {
   it('builds only what it needs, and the rest if it is ever asked for', async () => {
     const { events, registry } = recording();

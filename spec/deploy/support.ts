@@ -11,7 +11,7 @@ import { connect, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { DependencyConfigurator } from 'scopewire';
+import { DependencyConfigurator, type Warning } from 'scopewire';
 import { DeploymentError, serve, ServiceRegistry, type ServeOptions } from 'scopewire/deploy';
 import { onTestFinished } from 'vitest';
 import { describePlan } from '../../lib/deploy/describe.js';
@@ -51,17 +51,26 @@ export function newRegistry(): ServiceRegistry {
 /** Serves until the test ends. `errors` is what it would have logged. */
 export async function start(
   registry: ServiceRegistry,
-  yaml: string,
+  yaml: string | string[],
   name?: string,
   options: ServeOptions = {},
 ) {
   const errors: unknown[] = [];
   const onError = (error: unknown) => errors.push(error);
-  const server = await serve(registry, file(yaml), name, { env: {}, signals: false, onError, ...options });
+  const warnings: Warning[] = [];
+  const onWarning = (warning: Warning) => warnings.push(warning);
+  const files = [yaml].flat().map(file);
+  const server = await serve(registry, files, name, {
+    env: {},
+    signals: false,
+    onError,
+    onWarning,
+    ...options,
+  });
   onTestFinished(() => server.close().catch(() => {}));
   const url = server.urls[0]!;
   const call = (line: string, body?: unknown, headers = {}) => send(url, line, body, headers);
-  return { ...server, url, port: url?.split(':')[2] ?? '', errors, call };
+  return { ...server, url, port: url?.split(':')[2] ?? '', errors, warnings, call };
 }
 
 /** Sends `GET /path` exactly as written; fetch would tidy the path first. */
@@ -111,7 +120,7 @@ export async function report(
   name?: string,
   env = {},
 ): Promise<string[]> {
-  const [plan] = await prepare(registry, files, (catalog) => [catalog.server(name)], env);
+  const [plan] = await prepare(registry, files, (catalog) => [catalog.server(name)], env, { onWarning() {} });
   const lines = describePlan(plan!).split('\n');
   return lines.map((line) => line.trim().replaceAll(/ +/g, ' ')).filter(Boolean);
 }

@@ -34,8 +34,14 @@ export class Sections {
   }
 }
 
-function replace(section: Section, entries: Iterable<Entry>): void {
-  for (const entry of entries) section.set(entry.key.text, entry);
+/** Puts each entry in the place of any that has its name. */
+export function replace(section: Section, entries: Iterable<Entry>): Section {
+  for (const entry of entries) {
+    const earlier = section.get(entry.key.text);
+    const replaced = earlier && [...(entry.replaced ?? []), earlier.node, ...(earlier.replaced ?? [])];
+    section.set(entry.key.text, replaced ? { ...entry, replaced } : entry);
+  }
+  return section;
 }
 
 function configEntries(configs: Node | undefined, problems: Problems): Iterable<Entry> {

@@ -19,6 +19,13 @@ function named(shape: z.ZodRawShape, description: string): z.ZodType {
   return optional(z.record(z.string(), z.strictObject(shape).nullable()), description);
 }
 
+function override(...keys: string[]): z.ZodType {
+  return optional(
+    names,
+    `Keys that are meant to drop what code or an earlier file gave: ${keys.join(', ')}.`,
+  );
+}
+
 const router = {
   convention: optional(text, 'How methods become routes: rest (the default), rpc, or one added in code.'),
   resource: optional(text, 'The singular name of the resource.'),
@@ -29,13 +36,18 @@ const router = {
     'Applied after the prefix. The first that matches wins.',
   ),
   middlewares: optional(names, 'Run before every route, in order.'),
+  'extra-middlewares': optional(names, 'Run after those that the router has already.'),
   hidden: optional(names, 'Methods or routes that are not served.'),
+  'extra-hidden': optional(names, 'Not served, besides those that are hidden already.'),
+  override: override('middlewares', 'hidden'),
   custom: listOf(
     {
       name: text.describe('A method of the service, or the name or GET_/path of a route from code.'),
       method: optional(text, 'The HTTP verb.'),
       path: optional(text, 'The path before the prefix, with :id or {id} for a parameter.'),
       middlewares: optional(names, "Run after the router's own."),
+      'extra-middlewares': optional(names, 'Run after those that the route has already.'),
+      override: override('middlewares'),
     },
     'Changes to single routes, and routes for further methods.',
   ),
@@ -48,6 +60,14 @@ const app = {
   addr: optional(text, 'Where to listen: ":port", "host:port" or "unix:path".'),
   'published-services': optional(names, 'Services whose routes are served here.'),
   routers: optional(names, 'Routers served here: "<service>-router", or one registered in code.'),
+  middlewares: optional(names, "Run before every route, proxy and mount. A server's apply to all its apps."),
+  health: optional(
+    z.strictObject({
+      live: optional(text, 'A path that answers 200 for as long as the server listens.'),
+      ready: optional(text, 'A path that answers 503 while the server starts or shuts down, and else 200.'),
+    }),
+    'Paths for probes, which no middleware guards.',
+  ),
   'reverse-proxies': listOf(
     {
       prefix,
@@ -73,6 +93,7 @@ const server = {
   'base-url': optional(text, 'How other servers reach this one. The port of addr is added if it has none.'),
   'config-overrides': optional(values, "Configs for this server, over the deployment's."),
   ...app,
+  override: override('middlewares'),
   apps: listOf(app, 'Listeners. Apps with the same addr share one.'),
 };
 
@@ -87,6 +108,7 @@ export const fileSchema = z.strictObject({
     {
       type: optional(text, "A middleware type from code. The entry's name by default."),
       config: optional(config, "Given to the type's factory."),
+      override: override('type', 'config'),
     },
     'Middleware by name.',
   ),
@@ -95,6 +117,10 @@ export const fileSchema = z.strictObject({
       type: optional(text, "A service type from code. The entry's name by default."),
       'depends-on': optional(names, 'Services to inject, each as "name" or "key:name".'),
       config: optional(config, "Given to the type's create."),
+      router: optional(
+        z.strictObject(router),
+        'Its routes. An entry of router-definitions beats these keys.',
+      ),
     },
     'Services by name.',
   ),
@@ -106,6 +132,7 @@ export const fileSchema = z.strictObject({
         config,
         "timeout, headers, forward-headers, and values for the type's remote factory.",
       ),
+      'pass-errors': optional(names, 'Statuses of its errors that may reach our own callers as they are.'),
       ...router,
     },
     'Services that run outside the deployment.',

@@ -33,6 +33,8 @@ export interface Mapping extends Located {
 export interface Entry {
   readonly key: Scalar;
   readonly node: Node;
+  /** What earlier files, or code, had under this name. */
+  readonly replaced?: readonly Node[];
 }
 
 export function scalar(value: unknown, at: Position, text = textOf(value)): Scalar {

@@ -1,94 +1,120 @@
 import { parse } from 'node:querystring';
-import type { Express, Request, RequestHandler } from 'express';
-import { handler, scopeOf } from '../../adapters/express.js';
+import type { Express, RequestHandler } from 'express';
+import { handler } from '../../adapters/express.js';
 import type { HttpMethod } from '../definitions.js';
-import { endpointsOf, type Listener } from '../plan/listeners.js';
+import type { ReverseProxy } from '../plan/gateway.js';
+import { endpointsOf, type Endpoint, type Listener } from '../plan/listeners.js';
 import type { Plan } from '../plan/plan.js';
-import type { Callers } from '../remote/caller.js';
-import { expressPath } from '../routes/path.js';
+import { expressPath, matches } from '../routes/path.js';
 import type { Route, Router } from '../routes/route.js';
 import { callMethod } from './call-method.js';
 import { notFound, replyWithError, type Report } from './errors.js';
-import { hasBody, restoreValues } from './input.js';
+import { dropUntrusted } from './forwarded.js';
+import { asCaller, guarded, guardsOf, type GuardContext } from './guards.js';
+import { hasBody } from './input.js';
 import { mount } from './mount.js';
+import { addProbes, type Status } from './probes.js';
 import { reverseProxy } from './proxy.js';
 
 /** What the listeners of one server share. */
-export interface Shared {
+export interface Shared extends GuardContext {
   readonly plan: Plan;
-  readonly openScope: RequestHandler;
-  readonly middlewares: ReadonlyMap<string, readonly RequestHandler[]>;
-  /** Undefined when no service is remote: on Node 20 its storage slows every `await` in the process. */
-  readonly callers: Callers | undefined;
   readonly report: Report;
 }
 
-/** `closed` is aborted once the listener has drained. */
-export async function createApp(listener: Listener, shared: Shared, closed: AbortSignal): Promise<Express> {
+/** An app that answers its probes, which needs nothing built. */
+export async function createApp({ probes }: Listener, { settings }: Plan, status: Status): Promise<Express> {
   const { default: express } = await import('express');
   const app = express();
   app.disable('x-powered-by');
   // Express's own parser silently drops what follows the thousandth key; the limit on headers bounds this one.
   app.set('query parser', (query: string | null) => parse(query ?? '', '&', '=', { maxKeys: 0 }));
-  const parseBody = express.json({
-    limit: shared.plan.settings.bodyLimit,
-    strict: false,
-    type: ['json', '+json'],
-  });
-
-  for (const endpoint of endpointsOf(listener)) {
-    const path = expressPath(endpoint.segments);
-    if (endpoint.kind === 'route') {
-      const verb = endpoint.verb.toLowerCase() as Lowercase<HttpMethod>;
-      app[verb](path, routeHandlers(endpoint, endpoint.router, parseBody, shared));
-    } else if (endpoint.kind === 'proxy') {
-      app.use(path, await reverseProxy(endpoint, closed));
-    } else {
-      app.use(path, await mount(endpoint, shared.report));
-    }
+  addProbes(app, probes, status);
+  if (settings.trustProxy !== undefined) {
+    app.set('trust proxy', settings.trustProxy);
+    app.use((request, _response, next) => {
+      dropUntrusted(request);
+      next();
+    });
   }
-  return app.use(notFound, replyWithError(shared.report));
+  return app;
 }
 
-const SCOPED = Symbol('scoped');
+/** Adds the routes, proxies and mounts. `closed` is aborted once the listener has drained. */
+export async function addEndpoints(
+  app: Express,
+  listener: Listener,
+  shared: Shared,
+  closed: AbortSignal,
+): Promise<void> {
+  const { default: express } = await import('express');
+  const { plan, report } = shared;
+  const parseBody = express.json({ limit: plan.settings.bodyLimit, strict: false, type: ['json', '+json'] });
+  const endpoints = endpointsOf(listener);
+  const optionsRoutes = endpoints.filter(({ verb }) => verb === 'OPTIONS');
+
+  for (const endpoint of endpoints) {
+    const path = expressPath(endpoint.segments);
+    if (endpoint.kind === 'route') {
+      const guards = guardsOf(endpoint, shared);
+      const route = app.route(path);
+      route[endpoint.verb.toLowerCase() as Lowercase<HttpMethod>](
+        guards,
+        serveRoute(endpoint, parseBody, shared),
+      );
+      if (endpoint.verb !== 'OPTIONS')
+        route.options(onlyPreflights(endpoint, optionsRoutes), guards, noContent);
+    } else if (endpoint.kind === 'proxy') {
+      const proxy = await reverseProxy(endpoint, plan.hops, closed);
+      app.use(path, trustNoProxy(endpoint, plan), await guarded(endpoint, proxy, shared));
+    } else {
+      app.use(path, await guarded(endpoint, await mount(endpoint, report), shared));
+    }
+  }
+  app.use(notFound, replyWithError(plan, report));
+}
 
 /** The body is read after the middleware, so a request that is turned away costs no parsing. */
-function routeHandlers(
-  route: Route,
-  router: Router,
+function serveRoute(
+  route: Route & { router: Router },
   parseBody: RequestHandler,
   shared: Shared,
-): RequestHandler[] {
-  const { plan, openScope, callers } = shared;
-  const asCaller = (inner: RequestHandler): RequestHandler => {
-    if (!callers) return inner;
-    return (request, response, next) =>
-      callers.run({ scope: scopeOf(request), headers: request.headers }, () =>
-        inner(request, response, next),
-      );
-  };
+): RequestHandler {
   const serve = asCaller(
-    route.handler
-      ? handler(route.handler)
-      : callMethod(router.name, plan.services.get(router.name)?.type, route, router.unchecked === undefined),
+    route.handler ? handler(route.handler) : callMethod(route, route.router, shared.plan),
+    shared,
   );
+  return (request, response, next) => {
+    if (!hasBody(request)) return serve(request, response, next);
+    return parseBody(request, response, (error?: unknown) =>
+      error ? next(error) : serve(request, response, next),
+    );
+  };
+}
 
-  return [
-    (request: Request & { [SCOPED]?: true }, response, next) => {
-      if (!route.handler) restoreValues(request, route.segments);
-      // A route may pass its request on to another, which carries on in the same scope.
-      if (request[SCOPED]) return next();
-      request[SCOPED] = true;
-      return openScope(request, response, next);
-    },
-    ...route.middlewares
-      .flatMap(({ text }) => shared.middlewares.get(text)!)
-      .map((each) => (each.length > 3 ? each : asCaller(each))),
-    (request, response, next) => {
-      if (!hasBody(request)) return serve(request, response, next);
-      return parseBody(request, response, (error?: unknown) =>
-        error ? next(error) : serve(request, response, next),
-      );
-    },
-  ];
+/** Lets through a browser's question about this route's verb, unless a route of the application's own answers it. */
+function onlyPreflights({ verb }: Route, optionsRoutes: readonly Endpoint[]): RequestHandler {
+  return ({ headers, path }, _response, next) => {
+    const asked = headers['access-control-request-method'];
+    const isAsked = asked === verb || (asked === 'HEAD' && verb === 'GET');
+    const segments = path.split('/').filter(Boolean);
+    next(
+      isAsked && !optionsRoutes.some((route) => matches(route, 'OPTIONS', segments)) ? undefined : 'route',
+    );
+  };
+}
+
+/** For middleware that sets its headers and passes on. Without them, this allows a browser nothing. */
+const noContent: RequestHandler = (_request, response) => void response.status(204).end();
+
+/** With no `trust_proxy`, routes get the forwarding headers as they came, but a proxy's target would believe them. */
+function trustNoProxy({ at, written }: ReverseProxy, { settings, catalog }: Plan): RequestHandler {
+  const message =
+    'A request had X-Forwarded-* headers, which anyone can send, so this proxy did not pass them on. Behind a load ' +
+    'balancer, name it in the config trust_proxy; otherwise set that to false.';
+  return (request, _response, next) => {
+    if (settings.trustProxy === undefined && dropUntrusted(request))
+      catalog.hazards.warn({ at, code: 'UNTRUSTED_PROXY', path: [written.prefix], message });
+    next();
+  };
 }

@@ -1,29 +1,43 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { handler, scopeOf } from '../../adapters/express.js';
-import type { RegisteredType } from '../registered.js';
+import { inputHazard } from '../plan/exposure.js';
+import type { Plan } from '../plan/plan.js';
 import { InputRules, type InputRule } from '../routes/input-rules.js';
 import { findName, methodsOf } from '../routes/methods.js';
-import type { Route } from '../routes/route.js';
+import type { Route, Router } from '../routes/route.js';
 import { invalidInput } from '../service-error.js';
 import { withValidInput } from '../validation.js';
 import { inputOf } from './input.js';
 
 /** The handler of a generated route: calls the method in the request's scope, and returns the reply. */
 export function callMethod(
-  serviceName: string,
-  type: RegisteredType | undefined,
   route: Route,
-  checked: boolean,
+  { name: serviceName, unchecked }: Router,
+  plan: Plan,
 ): RequestHandler {
+  const { hazards } = plan.catalog;
+  const { type } = plan.services.get(serviceName)!;
+  const at = type?.at ?? route.at;
   const inputs = type?.inputs ?? {};
   const schemaName = findName(route.name, Object.keys(inputs));
   const schema = schemaName === undefined ? undefined : inputs[schemaName];
   const rules = type?.inputRules ?? new InputRules();
+  const pathFields = route.segments.flatMap(({ kind, text }) => (kind === 'literal' ? [] : text));
+
+  const onConflicts = (fields: readonly string[]): void => {
+    if (hazards.strict)
+      refuse([...new Set(fields)], 'This has different values in the query, the body or the path. Send one.');
+    const message =
+      `A request to ${serviceName}.${route.name} had different values for ${JSON.stringify(fields[0]!.slice(0, 50))} in two of the ` +
+      'query, the body and the path, so a middleware may have checked one and the method used another. Turn on strict ' +
+      'to answer 400, or give the type allowInputConflicts: true.';
+    hazards.warn({ at, code: 'INPUT_CONFLICT', path: [serviceName, route.name], message });
+  };
 
   return handler(async (request: Request, _response: Response, next: NextFunction) => {
     const scope = scopeOf(request);
     const service = await scope.resolve<Record<string, unknown>>(serviceName);
-    const name = checked ? route.name : findName(route.name, methodsOf(service));
+    const name = unchecked ? findName(route.name, methodsOf(service)) : route.name;
     const method = name === undefined ? undefined : service[name];
     if (name === undefined || typeof method !== 'function') {
       if (route.tentative) return next('route');
@@ -31,18 +45,25 @@ export function callMethod(
     }
 
     const injected = scope.resolveSync(method as (input?: unknown) => unknown);
-    const rule = rules.of(service, name, method);
+    const rule = rules.of(service, name, method, pathFields);
+    // A service that is built for each request may not have been seen at the start.
+    if (rule.doubt) hazards.warn(inputHazard(serviceName, name, rule.doubt, at));
     const call = (input: unknown): unknown =>
       rule.takesInput ? injected.call(service, input) : injected.call(service);
-    const input = inputOf(request);
-    refuseReserved(input, rule);
+    const { input, conflicts } = inputOf(request);
+    if (conflicts.length > 0 && !type?.allowInputConflicts) onConflicts(conflicts);
+    checkFields(input, rule);
     return { status: 'success', data: await (schema ? withValidInput(schema, input, call) : call(input)) };
   });
 }
 
-function refuseReserved(input: object, { reserved }: InputRule): void {
+function checkFields(input: object, { reserved, only }: InputRule): void {
   const given = reserved.filter((field) => Object.hasOwn(input, field));
-  if (given.length === 0) return;
-  const message = 'The method fills this field itself, with a call for its default. Leave it out.';
-  throw invalidInput(given.map((field) => ({ field, message })));
+  refuse(given, 'The method fills this field itself, with a call for its default. Leave it out.');
+  const unknown = only ? Object.keys(input).filter((field) => !only.includes(field)) : [];
+  refuse(unknown, 'The method is not known to take this field.');
+}
+
+function refuse(fields: readonly string[], message: string): void {
+  if (fields.length > 0) throw invalidInput(fields.map((field) => ({ field, message })));
 }

@@ -1,7 +1,11 @@
 import type { RequestScopeOptions } from '../../adapters/express.js';
+import type { HazardOptions } from '../hazards.js';
 
-/** The options of `serve`. `setup` and `commitWhen` are those of `requestScope`. */
-export interface ServeOptions extends Pick<RequestScopeOptions, 'setup' | 'commitWhen'> {
+/**
+ * The options of `serve`. `setup` and `commitWhen` are those of `requestScope`; `strict` and `onWarning` beat the
+ * registry's.
+ */
+export interface ServeOptions extends HazardOptions, Pick<RequestScopeOptions, 'setup' | 'commitWhen'> {
   /** What `${NAME}` reads; `process.env` by default. */
   env?: Readonly<Record<string, string | undefined>>;
   /** Whether SIGINT and SIGTERM close the server; true by default. */
@@ -16,6 +20,6 @@ export interface RunningServer extends AsyncDisposable {
   readonly name: string;
   /** Where each listener is, in the order of the file: `http://host:port` or `unix:path`. */
   readonly urls: readonly string[];
-  /** Stops listening, drains within `shutdown_timeout`, and closes the container. */
+  /** After `shutdown_delay`, stops listening, drains within `shutdown_timeout`, and closes the container. */
   readonly close: () => Promise<void>;
 }

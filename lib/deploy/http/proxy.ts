@@ -2,11 +2,16 @@ import { Agent, type IncomingMessage } from 'node:http';
 import { Agent as SecureAgent } from 'node:https';
 import type { Request, RequestHandler, Response } from 'express';
 import type { Replacement, ReverseProxy } from '../plan/gateway.js';
+import { HOPS_HEADER, type Hops } from '../remote/hops.js';
 import { formatPath, isDotSegment } from '../routes/path.js';
 import { ServiceError } from '../service-error.js';
 
 /** Streams requests to a target over connections that it keeps until `closed` is aborted. */
-export async function reverseProxy(plan: ReverseProxy, closed: AbortSignal): Promise<RequestHandler> {
+export async function reverseProxy(
+  plan: ReverseProxy,
+  hops: Hops,
+  closed: AbortSignal,
+): Promise<RequestHandler> {
   const { createProxyMiddleware } = await import('http-proxy-middleware');
   // Only an agent with a timeout retires an idle connection before the target does, as its Keep-Alive asks.
   const agent = new (plan.target.protocol === 'https:' ? SecureAgent : Agent)({
@@ -59,6 +64,13 @@ export async function reverseProxy(plan: ReverseProxy, closed: AbortSignal): Pro
     if (path.split(/[/\\]/).some(isDotSegment)) {
       return next(new ServiceError(400, 'BAD_REQUEST', 'A path cannot have a "." or ".." segment.'));
     }
+    if (request.readableDidRead) {
+      const fix = 'Move the middleware that reads it from the app to the routers that need it.';
+      return next(
+        new Error(`The proxy for ${plan.written.prefix} cannot pass on a body that has been read. ${fix}`),
+      );
+    }
+    headers[HOPS_HEADER] = hops.next(headers, `proxy ${plan.written.prefix}`);
     request.url = path + url.slice(queryStart);
     headers['x-forwarded-host'] ??= headers.host ?? '';
     headers.host = plan.host?.pattern.test(headers.host ?? '')

@@ -6,14 +6,17 @@ import { requestScope } from '../../adapters/express.js';
 import { closeOnSignal, shutdown } from '../../adapters/node.js';
 import type { DependencyConfigurator } from '../../index.js';
 import type { Untyped } from '../definitions.js';
+import type { Listener } from '../plan/listeners.js';
 import type { Plan } from '../plan/plan.js';
 import { buildServices } from '../providers/build.js';
 import { checkUnused, registerServices } from '../providers/register.js';
 import { Callers } from '../remote/caller.js';
+import { HOPS_HEADER } from '../remote/hops.js';
 import type { Secrets } from '../values/secrets.js';
-import { createApp } from './app.js';
+import { addEndpoints, createApp } from './app.js';
 import { listen } from './listen.js';
 import type { RunningServer, ServeOptions } from './options.js';
+import type { Status } from './probes.js';
 import { serverFor } from './server.js';
 
 // Text that is cut short could end in half a value, which would no longer be recognised.
@@ -33,54 +36,62 @@ export async function start(
     // A logger that fails must not take the reply, or the process, with it.
     new Promise((resolve) => resolve((options.onError ?? log)(error))).catch(() => log(error));
   };
+  const status: Status = { isStarted: false, isStopping: false };
   const servers: Server[] = [];
-  const stopping = { servers, timeout: plan.settings.shutdownTimeout };
   const container = redacting(di, secrets);
-  const urls: string[] = [];
-  let isSignalled = false;
-  const checkNoSignal = (): void => {
-    if (isSignalled) throw new StoppedError(plan.server.id);
+  const { shutdownTimeout: timeout, shutdownDelay: delay } = plan.settings;
+  const onShutdown = (): void => void (status.isStopping = true);
+  // `onShutdown` is awaited, and with no delay the listeners have to close at once.
+  const stopping = {
+    servers,
+    timeout,
+    ...(delay ? { delay, onShutdown } : { workers: [{ close: onShutdown }] }),
   };
   // From now, so that a signal during a slow start still cleans up what has been built.
-  const ignoreSignals =
-    options.signals === false
-      ? undefined
-      : closeOnSignal(container, { ...stopping, workers: [{ close: () => (isSignalled = true) }] });
+  const ignoreSignals = options.signals === false ? undefined : closeOnSignal(container, stopping);
+  const checkNoSignal = (): void => {
+    if (status.isStopping) throw new StoppedError(plan.server.id);
+  };
+  const urls: string[] = [];
+  const bind = async (isDue: (listener: Listener) => boolean): Promise<void> => {
+    for (const [index, listener] of plan.listeners.entries()) {
+      checkNoSignal();
+      if (isDue(listener)) urls[index] = await listen(servers[index]!, listener);
+    }
+  };
 
   try {
     const callers = new Callers(di);
     registerServices(plan, di, callers);
-    const openScope = requestScope(di, {
-      setup: options.setup,
-      commitWhen: options.commitWhen,
-      onError: report,
-    });
-    const listeners = await buildServices(plan, di);
     const calls = [...plan.services.values()].some(
       ({ placement }) => placement === 'remote' || placement === 'external',
     );
-    const shared = {
-      plan,
-      openScope,
-      middlewares: await createMiddlewares(plan),
-      callers: calls ? callers : undefined,
-      report,
-    };
+    const openScope = requestScope(di, {
+      setup: calls ? countingHops(options.setup, callers) : options.setup,
+      commitWhen: options.commitWhen,
+      onError: report,
+    });
+    const apps = await Promise.all(plan.listeners.map((listener) => createApp(listener, plan, status)));
+    servers.push(...apps.map(serverFor));
+    // Probes are answered while the services are built, so that a slow start is not taken for a dead process.
+    await bind(({ probes }) => probes.length > 0);
 
-    for (const listener of listeners) {
+    const listeners = await buildServices(plan, di);
+    const middlewares = await createMiddlewares(plan);
+    const shared = { plan, openScope, middlewares, callers: calls ? callers : undefined, report };
+    for (const [index, listener] of listeners.entries()) {
       const closed = new AbortController();
       setMaxListeners(0, closed.signal);
-      const app = await createApp(listener, shared, closed.signal);
-      servers.push(serverFor(app).once('close', () => closed.abort()));
+      servers[index]!.once('close', () => closed.abort());
+      await addEndpoints(apps[index]!, listener, shared, closed.signal);
     }
-    for (const [index, listener] of listeners.entries()) {
-      checkNoSignal();
-      urls.push(await listen(servers[index]!, listener));
-    }
+    await bind(({ probes }) => probes.length === 0);
     checkNoSignal();
+    status.isStarted = true;
   } catch (error) {
-    const reason = isSignalled ? new StoppedError(plan.server.id) : secrets.redactError(error);
-    await shutdown(container, stopping).catch(report);
+    const reason = status.isStopping ? new StoppedError(plan.server.id) : secrets.redactError(error);
+    // It was never ready, so no load balancer has to catch up.
+    await shutdown(container, { servers, timeout }).catch(report);
     ignoreSignals?.();
     throw reason;
   }
@@ -88,6 +99,15 @@ export async function start(
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => (closing ??= shutdown(container, stopping).finally(ignoreSignals));
   return { name: plan.server.id, urls, close, [Symbol.asyncDispose]: close };
+}
+
+/** A remote call from `setup` is a hop of its request, though it forwards none of its other headers. */
+function countingHops(setup: ServeOptions['setup'], callers: Callers): ServeOptions['setup'] {
+  if (typeof setup !== 'function') return setup;
+  return (scope, request, response) => {
+    const hops = request.headers[HOPS_HEADER];
+    return callers.run({ scope, headers: { [HOPS_HEADER]: hops } }, () => setup(scope, request, response));
+  };
 }
 
 class StoppedError extends Error {

@@ -1,5 +1,6 @@
-import { field, itemsOf, quote, type Node } from '../file/tree.js';
+import { field, itemsOf, quote, type Node, type Scalar } from '../file/tree.js';
 import { suggest } from '../near.js';
+import { withExtra } from '../routes/router-options.js';
 import type { Reader } from '../values/reader.js';
 import type { Catalog, Server } from './catalog.js';
 import { findRouter, type RouterName } from './lookup.js';
@@ -20,7 +21,10 @@ export async function readApps(catalog: Catalog, server: Server, reader: Reader)
   for (const node of [server.node, ...listed]) {
     const routers = await readRouters(catalog, node, reader);
     const addr = field(node, 'addr');
-    const serves = routers.length > 0 || PREFIX_KEYS.some((key) => itemsOf(field(node, key)).length > 0);
+    const serves =
+      routers.length > 0 ||
+      field(node, 'health') !== undefined ||
+      PREFIX_KEYS.some((key) => itemsOf(field(node, key)).length > 0);
     if (serves && !addr && !fallback) {
       reader.problems.add(
         node === server.node ? server.at : node.at,
@@ -30,6 +34,12 @@ export async function readApps(catalog: Catalog, server: Server, reader: Reader)
     if (serves || addr) apps.push({ node, addr: addr ?? fallback, routers });
   }
   return apps;
+}
+
+/** The server's middleware, which guards all its apps, and then the app's own. */
+export async function middlewaresOf({ node }: App, server: Server, reader: Reader): Promise<Scalar[]> {
+  const shared = await reader.names(field(server.node, 'middlewares'));
+  return withExtra(shared, await reader.names(field(node, 'middlewares')));
 }
 
 async function readRouters(catalog: Catalog, app: Node, reader: Reader): Promise<RouterName[]> {

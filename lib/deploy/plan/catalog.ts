@@ -1,6 +1,7 @@
-import type { Section, Sections } from '../file/merge.js';
+import { replace, type Section, type Sections } from '../file/merge.js';
 import type { Node } from '../file/tree.js';
 import { entriesOf, field } from '../file/tree.js';
+import type { Hazards } from '../hazards.js';
 import { suggest } from '../near.js';
 import { NotFoundError, type Position } from '../problems.js';
 import type { Registered } from '../registered.js';
@@ -12,6 +13,8 @@ export interface Server {
   readonly id: string;
   readonly deployment: string;
   readonly node: Node;
+  /** What earlier files had for this server. */
+  readonly replaced: readonly Node[];
   readonly at: Position;
   readonly configs: readonly Section[];
   readonly values: Values;
@@ -26,28 +29,42 @@ export class Catalog {
   readonly routerDefinitions: Section;
   readonly servers: Server[] = [];
   readonly sources: Sources;
-  readonly #at: Position;
+  readonly hazards: Hazards;
+  readonly #files: readonly string[];
 
-  constructor(code: Registered, sections: Sections, env: Sources['env']) {
+  constructor(code: Registered, sections: Sections, env: Sources['env'], hazards: Hazards) {
+    this.hazards = hazards;
     this.code = code;
-    this.services = new Map([...code.services, ...sections.services]);
+    this.services = replace(new Map(code.services), sections.services.values());
     this.externals = sections.externals;
     this.middlewares = new Map([...code.middlewares, ...sections.middlewares]);
     this.routerDefinitions = sections.routers;
-    this.#at = { file: sections.files.join(', ') };
+    this.#files = sections.files;
     const resolvers = new Map([...code.resolvers].map(([name, resolve]) => [name, memoized(resolve)]));
     this.sources = { env, resolvers, secrets: new Secrets() };
 
     for (const [deployment, { overrides, servers }] of sections.deployments) {
-      for (const { key, node } of servers.values()) {
+      for (const { key, node, replaced = [] } of servers.values()) {
         const own = new Map(
           entriesOf(field(node, 'config-overrides')).map((entry) => [entry.key.text, entry]),
         );
         const configs = [own, overrides, sections.configs, code.configs];
         const values = new Values(configs, this.sources);
-        this.servers.push({ id: `${deployment}.${key.text}`, deployment, node, at: key.at, configs, values });
+        this.servers.push({
+          id: `${deployment}.${key.text}`,
+          deployment,
+          node,
+          replaced,
+          at: key.at,
+          configs,
+          values,
+        });
       }
     }
+  }
+
+  isInCode({ file }: Position): boolean {
+    return !this.#files.includes(file);
   }
 
   hasService(name: string): boolean {
@@ -67,7 +84,7 @@ export class Catalog {
     if (ids.length === 0) message = 'No server is defined. Add one under deployments.<name>.servers.';
     else if (id === undefined) message = `Say which server is meant: ${ids.join(', ')}.`;
     else if (found.length === 0) message = `Unknown server "${id}". ${suggest(id, ids)}`;
-    throw new NotFoundError([{ ...this.#at, message }]);
+    throw new NotFoundError([{ file: this.#files.join(', '), message }]);
   }
 }
 

@@ -2,8 +2,9 @@ import { entriesOf, field } from '../file/tree.js';
 import { suggest } from '../near.js';
 import type { Remote } from '../remote/publisher.js';
 import { checkConfig } from '../validation.js';
-import { headerName, headerValue, httpUrl, timeout } from '../values/formats.js';
+import { errorStatus, headerName, headerValue, httpUrl, timeout } from '../values/formats.js';
 import type { Reader } from '../values/reader.js';
+import { isSecretName } from '../values/secrets.js';
 import type { Catalog } from './catalog.js';
 import { planRouter } from './routers.js';
 import type { Service } from './services.js';
@@ -41,9 +42,12 @@ export async function planExternal(
     reader.problems.add(written.at, 'Expected a map of header names to values.');
   const headers = entriesOf(written).flatMap((entry): [string, string][] => {
     const [header, value] = [reader.parse(entry.key, headerName), reader.parse(entry.node, headerValue)];
+    const isResolved = entry.node.kind === 'scalar' && entry.node.written !== undefined;
+    if (header && value && (isResolved || isSecretName(header))) reader.values.secrets.addCredential(value);
     return header && value ? [[header, value]] : [];
   });
   const forwarded = reader.split(field(config, 'forward-headers'));
+  const passed = await reader.names(field(node, 'pass-errors'));
 
   // Where the type can also be built, its schema describes the config of that.
   const schema = type?.remote && !type.create ? type.config : undefined;
@@ -56,6 +60,7 @@ export async function planExternal(
       timeout: reader.parse(field(config, 'timeout'), timeout) ?? settings.remoteTimeout,
       headers,
       forwardHeaders: forwarded.flatMap((header) => reader.parse(header, headerName) ?? []),
+      passErrors: passed.flatMap((status) => reader.parse(status, errorStatus) ?? []),
     },
   };
 }

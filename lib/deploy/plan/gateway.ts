@@ -9,6 +9,8 @@ import { PREFIX_KEYS } from './apps.js';
 interface Prefixed extends Matcher {
   readonly verb: undefined;
   readonly at: Position;
+  /** Those of its app. */
+  readonly middlewares: readonly Scalar[];
   /** The prefix and the target or folder as they were written. */
   readonly written: { readonly prefix: string; readonly to: string };
 }
@@ -31,14 +33,21 @@ export interface Mount extends Prefixed {
   readonly dir: string;
 }
 
+/** A path of `health`. */
+export interface Probe extends Matcher {
+  readonly kind: 'live' | 'ready';
+  readonly verb: 'GET';
+  readonly at: Position;
+}
+
 const folder: Format<string> = {
   expected: 'a folder',
   parse: (text) => (text === '' ? undefined : resolve(text)),
 };
 
-/** Only the prefixes of an app's proxies and mounts, which is all that a caller needs of them. */
+/** Only the paths of an app's probes, proxies and mounts, which is all that a caller needs of them. */
 export async function readPrefixes(app: Node, reader: Reader): Promise<Matcher[]> {
-  const matchers: Matcher[] = [];
+  const matchers: Matcher[] = await readProbes(app, reader);
   for (const item of PREFIX_KEYS.flatMap((key) => itemsOf(field(app, key)))) {
     const segments = await reader.read(field(item, 'prefix'), prefixPath);
     if (segments) matchers.push({ verb: undefined, segments });
@@ -46,7 +55,21 @@ export async function readPrefixes(app: Node, reader: Reader): Promise<Matcher[]
   return matchers;
 }
 
-export async function readGateway(app: Node, reader: Reader): Promise<(ReverseProxy | Mount)[]> {
+export async function readProbes(app: Node, reader: Reader): Promise<Probe[]> {
+  const probes: Probe[] = [];
+  for (const kind of ['live', 'ready'] as const) {
+    const node = field(field(app, 'health'), kind);
+    const segments = await reader.read(node, prefixPath);
+    if (node && segments) probes.push({ kind, verb: 'GET', segments, at: node.at });
+  }
+  return probes;
+}
+
+export async function readGateway(
+  app: Node,
+  middlewares: readonly Scalar[],
+  reader: Reader,
+): Promise<(ReverseProxy | Mount)[]> {
   const entries: (ReverseProxy | Mount)[] = [];
   for (const item of itemsOf(field(app, 'reverse-proxies'))) {
     const prefixed = await readPrefixed(item, 'target', reader);
@@ -54,19 +77,24 @@ export async function readGateway(app: Node, reader: Reader): Promise<(ReversePr
     const stripPrefix = (await reader.read(field(item, 'strip-prefix'), flag)) ?? false;
     const path = await readReplacement(field(item, 'rewrite'), 'path', reader);
     const host = await readReplacement(field(item, 'rewrite'), 'host', reader);
-    if (prefixed && target) entries.push({ ...prefixed, kind: 'proxy', target, stripPrefix, path, host });
+    if (prefixed && target)
+      entries.push({ ...prefixed, middlewares, kind: 'proxy', target, stripPrefix, path, host });
   }
   for (const kind of ['spa', 'static'] as const) {
     for (const item of itemsOf(field(app, `mount-${kind}`))) {
       const prefixed = await readPrefixed(item, 'dir', reader);
       const dir = await reader.read(field(item, 'dir'), folder);
-      if (prefixed && dir) entries.push({ ...prefixed, kind, dir });
+      if (prefixed && dir) entries.push({ ...prefixed, middlewares, kind, dir });
     }
   }
   return entries;
 }
 
-async function readPrefixed(item: Node, toKey: string, reader: Reader): Promise<Prefixed | undefined> {
+async function readPrefixed(
+  item: Node,
+  toKey: string,
+  reader: Reader,
+): Promise<Omit<Prefixed, 'middlewares'> | undefined> {
   const written = (key: string): string => (field(item, key) as Partial<Scalar> | undefined)?.text ?? '';
   const segments = await reader.read(field(item, 'prefix'), prefixPath);
   return (

@@ -1,14 +1,16 @@
-import type { DependencyConfigurator } from '../../index.js';
+import type { DependencyConfigurator, Warning } from '../../index.js';
 import { field } from '../file/tree.js';
+import type { Hazard } from '../hazards.js';
 import type { Problems } from '../problems.js';
 import type { MiddlewareType } from '../registered.js';
+import { Hops } from '../remote/hops.js';
 import type { Remote } from '../remote/publisher.js';
 import type { Router } from '../routes/route.js';
 import { checkConfig } from '../validation.js';
 import { Reader } from '../values/reader.js';
-import { readApps } from './apps.js';
 import type { Catalog, Server } from './catalog.js';
 import { checkCycles } from './cycles.js';
+import { redefinedMiddleware } from './dropped-guards.js';
 import { planExternal } from './external.js';
 import { planListeners, type Listener } from './listeners.js';
 import { findMiddleware } from './lookup.js';
@@ -35,6 +37,9 @@ export class Plan {
   /** Those that this server needs. */
   readonly needed = new Map<string, ServiceSetup>();
   readonly middlewares = new Map<string, PlannedMiddleware>();
+  /** What validating the container warned of. */
+  readonly containerWarnings: Warning[] = [];
+  readonly hops: Hops;
 
   private constructor(
     readonly catalog: Catalog,
@@ -42,7 +47,11 @@ export class Plan {
     readonly settings: Settings,
     readonly topology: Topology,
     readonly listeners: readonly Listener[],
-  ) {}
+    /** Those that are known before anything is built. */
+    readonly hazards: Hazard[],
+  ) {
+    this.hops = new Hops(catalog.serviceNames(), settings.maxHops);
+  }
 
   /** The plan is only good if nothing was added to `problems`. */
   static async for(
@@ -53,13 +62,9 @@ export class Plan {
   ): Promise<Plan> {
     const reader = new Reader(server.values, problems);
     await checkUnneeded(catalog, server, problems);
-    const { listeners, routers } = await planListeners(
-      catalog,
-      await readApps(catalog, server, reader),
-      reader,
-    );
+    const { listeners, routers, hazards } = await planListeners(catalog, server, reader);
     const topology = await Topology.for(server, catalog);
-    const plan = new Plan(catalog, server, await readSettings(reader), topology, listeners);
+    const plan = new Plan(catalog, server, await readSettings(reader), topology, listeners, hazards);
 
     const published = new Set(routers.filter(({ kind }) => kind === 'service').map(({ name }) => name));
     for (const name of catalog.serviceNames()) {
@@ -93,10 +98,10 @@ export class Plan {
     if (placement === 'external') return planExternal(this.catalog, service, this.settings, reader);
     if (placement === 'remote') {
       const { remoteTimeout: timeout, forwardHeaders } = this.settings;
-      const publishers = await this.topology.publishersOf(name, problems);
+      const publishers = await this.topology.publishersOf(name, type, problems);
       return {
         config: {},
-        remote: { name, external: false, publishers, timeout, headers: [], forwardHeaders },
+        remote: { name, external: false, publishers, timeout, headers: [], forwardHeaders, passErrors: [] },
       };
     }
     const config = await reader.map(field(this.catalog.services.get(name)?.node, 'config'), at);
@@ -104,7 +109,13 @@ export class Plan {
   }
 
   async #planMiddlewares(routers: readonly Router[], reader: Reader): Promise<void> {
-    const listed = routers.flatMap(({ routes }) => routes.flatMap(({ middlewares }) => middlewares));
+    const endpoints = [
+      ...routers.flatMap(({ routes }) => routes),
+      ...this.listeners.flatMap(({ gateway }) => gateway),
+    ];
+    const listed = endpoints.flatMap(({ middlewares }) => middlewares);
+    for (const named of new Set(listed))
+      this.hazards.push(...(await redefinedMiddleware(this.catalog, named, reader)));
     for (const named of new Map(listed.map((each) => [each.text, each])).values()) {
       const found = await findMiddleware(this.catalog, named, reader);
       const written = found && (await reader.map(found.config, found.at));

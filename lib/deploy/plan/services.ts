@@ -1,5 +1,5 @@
 import type { DependencyConfigurator } from '../../index.js';
-import { entriesOf, field, quote, type Scalar } from '../file/tree.js';
+import { entriesOf, field, fromData, quote, type Scalar } from '../file/tree.js';
 import { suggest } from '../near.js';
 import type { Position, Problems } from '../problems.js';
 import type { RegisteredType } from '../registered.js';
@@ -59,19 +59,8 @@ export async function planService(name: string, context: PlanningContext): Promi
       `Nothing takes this config: the container builds ${type.class.name}. Inject configKey(name) there.`,
     );
   }
-  const dependencies = new Map<string, ServiceDependency>();
-  // What a service that runs elsewhere depends on is still checked, but no value is needed for it here.
-  const listing = reader.withOwnProblems();
-  for (const listed of await listing.names(field(catalog.services.get(name)?.node, 'depends-on'))) {
-    const dependency = readDependency(listed, context, problems);
-    if (!dependency) continue;
-    if ((dependencies.get(dependency.key)?.name ?? dependency.name) !== dependency.name) {
-      problems.add(listed.at, `${quote(listed)} is injected under the same key as an earlier dependency.`);
-    }
-    dependencies.set(dependency.key, dependency);
-  }
-  problems.include(listing.problems, { needed: placement === 'local' });
-  return { name, at, type, placement, dependencies: [...dependencies.values()], problems };
+  const service = { name, at, type, placement, problems };
+  return { ...service, dependencies: await readDependencies(service, context) };
 }
 
 async function placementOf(
@@ -89,18 +78,48 @@ async function placementOf(
   return 'local';
 }
 
-function readDependency(
-  listed: Scalar,
-  { catalog, di }: PlanningContext,
-  problems: Problems,
-): ServiceDependency | undefined {
-  const exists = (name: string): boolean => catalog.hasService(name) || di.has(name);
-  const colon = exists(listed.text) ? -1 : listed.text.indexOf(':');
-  const name = listed.text.slice(colon + 1).trim();
-  const key = colon > 0 ? listed.text.slice(0, colon).trim() : name;
-  if (exists(name)) return { key, name, at: listed.at };
-  return problems.add(
-    listed.at,
-    `Unknown dependency ${quote(listed)}. ${suggest(name, catalog.serviceNames())}`,
-  );
+function exists(name: string, { catalog, di }: PlanningContext): boolean {
+  return catalog.hasService(name) || di.has(name);
+}
+
+function splitDependency({ text, at }: Scalar, context: PlanningContext): ServiceDependency {
+  const colon = exists(text, context) ? -1 : text.indexOf(':');
+  const name = text.slice(colon + 1).trim();
+  return { key: colon > 0 ? text.slice(0, colon).trim() : name, name, at };
+}
+
+/** The file's dependencies, and then the type's for the keys that are left. */
+async function readDependencies(
+  { name, type, placement, problems }: Omit<Service, 'dependencies'>,
+  context: PlanningContext,
+): Promise<ServiceDependency[]> {
+  const { catalog } = context;
+  const reader = context.reader.withOwnProblems();
+  const inFile = await reader.names(field(catalog.services.get(name)?.node, 'depends-on'));
+  const fileKeys = new Set(inFile.map((listed) => splitDependency(listed, context).key));
+  const inType = (await reader.names(type && fromData(type.dependsOn, type.at))).filter((listed) => {
+    const dependency = splitDependency(listed, context);
+    // The files of a caller need not define what the type of a remote service depends on.
+    return !fileKeys.has(dependency.key) && (placement === 'local' || exists(dependency.name, context));
+  });
+  // What a service that runs elsewhere depends on is still checked, but no value is needed for it here.
+  problems.include(reader.problems, { needed: placement === 'local' });
+
+  const dependencies = new Map<string, ServiceDependency>();
+  for (const listed of [...inFile, ...inType]) {
+    const dependency = splitDependency(listed, context);
+    if (!exists(dependency.name, context)) {
+      const hint = suggest(dependency.name, catalog.serviceNames());
+      const fix = inType.includes(listed)
+        ? ` "${name}" can be given another with depends-on: ['${dependency.key}:name'].`
+        : '';
+      problems.add(listed.at, `Unknown dependency ${quote(listed)}. ${hint}${fix}`);
+      continue;
+    }
+    if ((dependencies.get(dependency.key)?.name ?? dependency.name) !== dependency.name) {
+      problems.add(listed.at, `${quote(listed)} is injected under the same key as an earlier dependency.`);
+    }
+    dependencies.set(dependency.key, dependency);
+  }
+  return [...dependencies.values()];
 }

@@ -1,11 +1,13 @@
 import { field } from '../file/tree.js';
 import { Problems } from '../problems.js';
+import type { RegisteredType } from '../registered.js';
 import type { Publisher } from '../remote/publisher.js';
 import type { Matcher } from '../routes/path.js';
 import { Reader } from '../values/reader.js';
 import { address, baseUrl, publicUrl } from './address.js';
 import { readApps, type App } from './apps.js';
 import type { Catalog, Server } from './catalog.js';
+import { onlyListed } from './exposure.js';
 import { readPrefixes } from './gateway.js';
 import { planRouter } from './routers.js';
 
@@ -47,11 +49,17 @@ export class Topology {
     return this.#publications.get(service)?.map(({ server }) => server.id) ?? [];
   }
 
-  async publishersOf(service: string, problems: Problems): Promise<Publisher[]> {
+  async publishersOf(
+    service: string,
+    type: RegisteredType | undefined,
+    problems: Problems,
+  ): Promise<Publisher[]> {
     const publishers: Publisher[] = [];
     for (const publication of this.#publications.get(service) ?? []) {
       const reader = new Reader(publication.server.values, problems);
-      const router = await planRouter(this.#catalog, { kind: 'service', name: service }, reader);
+      const all = await planRouter(this.#catalog, { kind: 'service', name: service }, reader);
+      // The publisher leaves these out too. A call of `remove` must not reach the `delete` that has its path.
+      const router = this.#catalog.hazards.strict ? onlyListed(all, type) : all;
       const url = await urlOf(publication, reader);
       if (!this.#served.has(publication.server))
         this.#served.set(publication.server, this.#readServed(publication));

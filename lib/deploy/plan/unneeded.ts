@@ -3,7 +3,7 @@ import { place, Problems } from '../problems.js';
 import { Reader } from '../values/reader.js';
 import { Secrets } from '../values/secrets.js';
 import { Values } from '../values/values.js';
-import { readApps } from './apps.js';
+import { middlewaresOf, readApps } from './apps.js';
 import type { Catalog, Server } from './catalog.js';
 import { definitionsOf, findMiddleware, findRouter, serviceOfRouter } from './lookup.js';
 import { planRouter } from './routers.js';
@@ -31,7 +31,13 @@ export async function checkUnneeded(catalog: Catalog, self: Server, problems: Pr
   }
   for (const { key } of catalog.middlewares.values()) await findMiddleware(catalog, key, reader);
   for (const server of catalog.servers) {
-    await readApps(catalog, server, new Reader(new Values(server.configs, sources), found));
+    const own = new Reader(new Values(server.configs, sources), found);
+    for (const app of await readApps(catalog, server, own)) {
+      for (const name of await middlewaresOf(app, server, own)) await findMiddleware(catalog, name, own);
+    }
+  }
+  for (const [name, { node }] of catalog.services) {
+    if (field(node, 'router')) await planRouter(catalog, { kind: 'service', name }, reader);
   }
   for (const { key } of catalog.routerDefinitions.values()) {
     const router = findRouter(catalog, key, reader);

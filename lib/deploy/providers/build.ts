@@ -1,4 +1,6 @@
 import type { DependencyConfigurator } from '../../index.js';
+import type { Hazard } from '../hazards.js';
+import { methodHazards } from '../plan/exposure.js';
 import { checkCollisions, type Listener } from '../plan/listeners.js';
 import type { Plan } from '../plan/plan.js';
 import { Problems } from '../problems.js';
@@ -15,28 +17,39 @@ export async function buildServices(plan: Plan, di: DependencyConfigurator): Pro
   );
 
   const problems = new Problems();
+  const hazards: Hazard[] = [];
   const checked = new Map<Router, Router>();
   for (const router of new Set(plan.listeners.flatMap(({ routers }) => routers))) {
-    if (router.unchecked === undefined) continue;
     // A client has every method that might exist, so it tells nothing.
-    if (plan.needed.get(router.name)?.remote) continue;
-    const methods = await methodsOfService(router.name, di);
-    if (methods) checked.set(router, withMethods(router, methods, problems));
+    if (router.kind === 'code' || plan.needed.get(router.name)?.remote) continue;
+    const inspect = (service: unknown): void => {
+      if (router.unchecked) checked.set(router, withMethods(router, methodsOf(service), problems));
+      const { type } = plan.services.get(router.name)!;
+      hazards.push(...methodHazards(checked.get(router) ?? router, type, Object(service) as object));
+    };
+    if (graph.isSingleton(router.name)) inspect(await di.resolve(router.name));
+    else if (router.unchecked) await withTrialInstance(router.name, di, inspect);
   }
   const listeners = plan.listeners.map((listener) => ({
     ...listener,
     routers: listener.routers.map((router) => checked.get(router) ?? router),
   }));
   if (checked.size > 0) for (const listener of listeners) checkCollisions(listener, problems);
-  problems.throwIfAny();
+  plan.catalog.hazards.check(hazards, problems);
   return listeners;
 }
 
-/** Undefined for a service that cannot be built without a request. Its methods are then looked up in each. */
-async function methodsOfService(name: string, di: DependencyConfigurator): Promise<string[] | undefined> {
+/** Does nothing for a service that cannot be built without a request. Its methods are then looked up in each. */
+async function withTrialInstance(
+  name: string,
+  di: DependencyConfigurator,
+  use: (service: unknown) => void,
+): Promise<void> {
   const scope = di.scope();
-  const methods = await scope.resolve(name).then(methodsOf, () => undefined);
-  // With an error, so that a generator does not take this for work that succeeded.
-  await scope.close({ error: new Error(`"${name}" was built only to list its methods.`) });
-  return methods;
+  try {
+    await scope.resolve(name).then(use, () => undefined);
+  } finally {
+    // With an error, so that a generator does not take this for work that succeeded.
+    await scope.close({ error: new Error(`"${name}" was built only to list its methods.`) });
+  }
 }

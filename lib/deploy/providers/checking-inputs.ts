@@ -15,10 +15,14 @@ export function checkingInputs(instance: unknown, service: Service | undefined):
       const member: unknown = Reflect.get(instance, property);
       if (typeof member !== 'function' || property === 'constructor') return member;
       const name = findName(String(property), names);
-      if (name === undefined || !inputRules.of(instance, String(property), member).takesInput)
-        return member.bind(instance);
-      return (input: unknown = {}, ...rest: unknown[]) =>
-        withValidInput(inputs[name]!, input, (valid) => member.call(instance, valid, ...rest));
+      if (name === undefined) return member.bind(instance);
+      const { takesInput, only } = inputRules.of(instance, String(property), member);
+      return (...args: unknown[]) => {
+        // The first parameter is a marker, or may be one, which `{}` must not fill.
+        if (!takesInput && (!only || args.length === 0)) return member.apply(instance, args);
+        const [input = {}, ...rest] = args;
+        return withValidInput(inputs[name]!, input, (valid) => member.call(instance, valid, ...rest));
+      };
     },
     set: (_target, property, value) => Reflect.set(instance, property, value),
     has: (_target, property) => Reflect.has(instance, property),

@@ -33,8 +33,8 @@ export function registerServices(plan: Plan, di: DependencyConfigurator, callers
 function registerLocal(service: Service, plan: Plan, di: DependencyConfigurator, callers: Callers): void {
   const { name, type, dependencies } = service;
   const lifetime = type?.lifetime ?? 'singleton';
-  const learn = (made: unknown): unknown => {
-    type!.inputRules.learn(made);
+  const readMethods = (made: unknown): unknown => {
+    type!.inputRules.read(made);
     return made;
   };
   const create = (instances: unknown[], { config }: ServiceSetup): unknown => {
@@ -45,7 +45,7 @@ function registerLocal(service: Service, plan: Plan, di: DependencyConfigurator,
     // A service with no `create` has a problem, and so never gets its setup.
     const run = (): unknown => type!.create!(Object.fromEntries(deps), config as Untyped);
     const made = lifetime === 'singleton' ? callers.outside(run) : run();
-    return made instanceof Promise ? made.then(learn) : learn(made);
+    return made instanceof Promise ? made.then(readMethods) : readMethods(made);
   };
   const withSetup = setupFor(service, plan);
   di[ADD[lifetime]](name, {
@@ -59,8 +59,9 @@ function registerLocal(service: Service, plan: Plan, di: DependencyConfigurator,
 function registerRemote(service: Service, plan: Plan, di: DependencyConfigurator, callers: Callers): void {
   const { name, type } = service;
   const withSetup = setupFor(service, plan);
+  const context = { callers, hops: plan.hops, secrets: plan.server.values.secrets };
   const create = ({ config, remote }: ServiceSetup): unknown => {
-    const { client, request } = createClient(remote!, type?.knownMethods, callers);
+    const { client, request } = createClient(remote!, type?.knownMethods, context);
     return type?.remote ? type.remote(client, { config: config as Untyped, request }) : client;
   };
   di.addSingleton(name, {

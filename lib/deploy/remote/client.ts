@@ -1,9 +1,8 @@
 import type { HttpMethod, RemoteClient, RemoteContext } from '../definitions.js';
 import { httpMethod } from '../routes/conventions.js';
 import { bySpecificity, routePath, type Matcher } from '../routes/path.js';
-import type { Callers } from './caller.js';
 import type { Publisher, Remote } from './publisher.js';
-import { Transport, type Destination } from './transport.js';
+import { Transport, type ClientContext, type Destination } from './transport.js';
 
 type Call = RemoteClient[string];
 
@@ -11,9 +10,9 @@ type Call = RemoteClient[string];
 export function createClient(
   remote: Remote,
   knownMethods: readonly string[] | undefined,
-  callers: Callers,
+  context: ClientContext,
 ): { client: RemoteClient; request: RemoteContext['request'] } {
-  const transport = new Transport(remote, callers);
+  const transport = new Transport(remote, context);
   // Each method rotates by itself, or two that are called in turn would each stay with one publisher.
   const rotating = (): ((destinations: Destination[], input: unknown) => Promise<unknown>) => {
     let turn = -1;

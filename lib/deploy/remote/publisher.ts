@@ -17,4 +17,6 @@ export interface Remote {
   readonly timeout: number;
   readonly headers: readonly (readonly [string, string])[];
   readonly forwardHeaders: readonly string[];
+  /** The statuses of an external service that may reach our own callers. */
+  readonly passErrors: readonly number[];
 }

@@ -1,21 +1,31 @@
 import { ServiceError } from '../service-error.js';
+import type { Secrets } from '../values/secrets.js';
 import type { Callers } from './caller.js';
+import { HOPS_HEADER, type Hops } from './hops.js';
 import type { Publisher, Remote } from './publisher.js';
 import { readReply } from './reply.js';
+import { send, type Reply } from './send.js';
 import { encodeCall, TYPES_HEADER, type Target } from './wire.js';
 
 export interface Destination extends Target {
   readonly publisher: Publisher;
 }
 
-/** Sends the calls of one remote service. `fetch` keeps its connections open between them. */
+/** What the clients of one server share. */
+export interface ClientContext {
+  readonly callers: Callers;
+  readonly hops: Hops;
+  readonly secrets: Secrets;
+}
+
+/** Sends the calls of one remote service. */
 export class Transport {
   readonly #remote: Remote;
-  readonly #callers: Callers;
+  readonly #context: ClientContext;
 
-  constructor(remote: Remote, callers: Callers) {
+  constructor(remote: Remote, context: ClientContext) {
     this.#remote = remote;
-    this.#callers = callers;
+    this.#context = context;
   }
 
   /** Tries `destinations` in order, for as long as trying again is safe. The timeout covers all tries. */
@@ -24,7 +34,7 @@ export class Transport {
     if (typeof input !== 'object' || input === null || Array.isArray(input)) {
       throw new TypeError(`A method of the remote service "${name}" takes one input object, such as { id }.`);
     }
-    const caller = this.#callers.current();
+    const caller = this.#context.callers.current();
     const callerSignal = caller?.scope.signal;
     callerSignal?.throwIfAborted();
 
@@ -63,27 +73,17 @@ export class Transport {
       if (types) headers.set(TYPES_HEADER, types);
       if (body) headers.set('content-type', 'application/json');
 
-      let status: number, text: string;
+      let reply: Reply;
       try {
         const base = destination.publisher.url.href.replace(/\/+$/, '');
-        // A redirect could send a write, and the forwarded headers, somewhere else.
-        const response = await fetch(base + url, {
-          method: destination.verb,
-          headers,
-          body,
-          signal,
-          redirect: 'manual',
-        });
-        [status, text] = [response.status, await response.text()];
+        reply = await send(base + url, { method: destination.verb, headers, body, signal });
       } catch (error) {
         signal.throwIfAborted();
         const reason = error instanceof Error ? (error.cause ?? error) : error;
         // Only the code is kept: the rest of a network error spells out the address.
         const cause = new Error(`The connection failed: ${describe(reason)}.`);
         if (neverConnected(reason)) {
-          failure ??= new ServiceError(503, 'SERVICE_UNAVAILABLE', `Service "${name}" is unavailable.`, {
-            cause,
-          });
+          failure ??= unavailable(name, cause);
           continue;
         }
         failure = new ServiceError(502, 'BAD_GATEWAY', `The connection to service "${name}" was lost.`, {
@@ -92,7 +92,8 @@ export class Transport {
         if (destination.verb === 'GET' || destination.verb === 'HEAD') continue;
         break;
       }
-      return readReply(name, external, status, text);
+      if (!reply.isStarting) return readReply(this.#remote, reply, this.#context.secrets);
+      failure ??= unavailable(name, new Error('It is still starting.'));
     }
     throw failure;
   }
@@ -103,8 +104,13 @@ export class Transport {
       if (Object.hasOwn(incoming, name)) headers.set(name, [incoming[name]].flat().join(', '));
     }
     for (const [name, value] of this.#remote.headers) headers.set(name, value);
+    headers.set(HOPS_HEADER, this.#context.hops.next(incoming, this.#remote.name));
     return headers;
   }
+}
+
+function unavailable(service: string, cause: Error): ServiceError {
+  return new ServiceError(503, 'SERVICE_UNAVAILABLE', `Service "${service}" is unavailable.`, { cause });
 }
 
 /** One listener for each signal, however many calls a request makes at once; Node warns past ten. */

@@ -8,6 +8,9 @@ import { invalidInput } from '../service-error.js';
  */
 export const TYPES_HEADER = 'scopewire-types';
 
+/** On the 503 of a server that listens for its probes, and has not built its services yet. */
+export const STARTING_HEADER = 'scopewire-starting';
+
 export interface Target {
   readonly verb: HttpMethod;
   readonly segments: readonly Segment[];

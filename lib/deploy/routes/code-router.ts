@@ -1,11 +1,10 @@
-import { quote, scalar, type Scalar } from '../file/tree.js';
+import { quote, scalar } from '../file/tree.js';
 import { suggest } from '../near.js';
 import type { Problems } from '../problems.js';
 import type { RegisteredRouter } from '../registered.js';
 import { httpMethod } from './conventions.js';
-import { sameName } from './methods.js';
 import { formatPath, routePath } from './path.js';
-import { customise, finish, type Route, type Router } from './route.js';
+import { customise, finish, isCalled, type Route, type Router } from './route.js';
 import type { ResolvedOptions } from './router-options.js';
 
 /** The routes of a router from code, after the file's overrides. */
@@ -24,7 +23,7 @@ export function codeRouter(
     if (written.some((route) => isCalled(route, named))) continue;
     const hint = suggest(
       named.text,
-      written.flatMap((route) => [route.name, addressOf(route)]),
+      written.flatMap((route) => [route.name, route.address!]),
     );
     problems.add(named.at, `Router "${name}" has no route ${quote(named)}. ${hint}`);
   }
@@ -53,16 +52,7 @@ function writtenRoutes(router: string, { routes, at }: RegisteredRouter, problem
       return [];
     }
     const route = { verb, segments, handler, at, middlewares: middlewares.map((each) => scalar(each, at)) };
-    return { ...route, name: name ?? addressOf(route) };
+    const address = `${verb}_${formatPath(segments)}`;
+    return { ...route, address, name: name ?? address };
   });
-}
-
-function addressOf({ verb, segments }: Pick<Route, 'verb' | 'segments'>): string {
-  return `${verb}_${formatPath(segments)}`;
-}
-
-function isCalled(route: Route, { text }: Scalar): boolean {
-  const [, verb = '', path = ''] = /^([a-z]+)_(\/.*)$/i.exec(text) ?? [];
-  const address = `${verb}_${formatPath(routePath.parse(path) ?? [{ kind: 'literal', text: path }])}`;
-  return sameName(route.name, text) || sameName(addressOf(route), address);
 }

@@ -1,112 +1,111 @@
 // An argument beats a marker, so input that lands on `user = Dependency(CurrentUser)` would let a request name
-// its own user. These rules find such places, also behind decorators and wrappers.
-import {
-  calleeOf,
-  classBody,
-  countNestedCalls,
-  parameterList,
-  splitAtDefault,
-} from '../../core/reflection/syntax.js';
-import { isGroup, type Item, sourceOf, splitAtCommas } from '../../core/reflection/tokenize.js';
+// its own user. These rules keep it from such places, and from those where one cannot be ruled out.
+import { findName } from './methods.js';
+import { hasNoSource, parameterOfFunction, parameterOfMember, type FirstParameter } from './parameters.js';
 
 /** What of a caller's input a method may be given. */
 export interface InputRule {
+  /** If not, it is called with no argument. */
   readonly takesInput: boolean;
-  /** The fields that it destructures with what may be a marker for their default. */
+  /** Fields that a marker may fill. */
   readonly reserved: readonly string[];
+  /** Set where any other field might be a marker's: the fields that are known not to be. */
+  readonly only?: readonly string[];
+  /** Why input is withheld that may well be meant for the method. Unset once the type has `inputFields` for it. */
+  readonly doubt?: 'unreadable' | 'whole default' | { readonly fields: readonly string[] };
+}
+
+const ANY_INPUT: InputRule = { takesInput: true, reserved: [] };
+const NO_INPUT: InputRule = { takesInput: false, reserved: [] };
+
+/** What could be read of a function. It holds on to nothing of an instance. */
+interface FunctionFacts {
+  readonly parameter: FirstParameter | undefined;
+  /** Its source is hidden, but its `length` shows that its first parameter has no default. */
+  readonly isRequired: boolean;
 }
 
 /** The rules for the methods of one service type. */
 export class InputRules {
-  readonly #prototypes: object[] = [];
-  /** For the functions on the first object that `create` made. */
-  #made: Map<string, InputRule> | undefined;
+  readonly #declared: object | undefined;
+  readonly #inputFields: Readonly<Record<string, readonly string[]>>;
+  /** Of the first object that `create` made. */
+  #made: { readonly functions: Map<string, FunctionFacts>; readonly prototype: object | null } | undefined;
 
-  constructor(declaredClass?: Function) {
-    if (declaredClass?.prototype) this.#prototypes.push(declaredClass.prototype as object);
+  constructor(declaredClass?: Function, inputFields: Readonly<Record<string, readonly string[]>> = {}) {
+    this.#declared = declaredClass?.prototype as object | undefined;
+    this.#inputFields = inputFields;
   }
 
-  /** Sees what `create` made, before a `configure` hook can hide it. It keeps no instance. */
-  learn(made: unknown): void {
+  /** Reads what `create` made, before a `configure` hook can wrap it. */
+  read(made: unknown): void {
     if (this.#made || typeof made !== 'object' || made === null) return;
-    this.#made = new Map();
+    const functions = new Map<string, FunctionFacts>();
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(made))) {
-      if (typeof value === 'function') this.#made.set(name, ruleOfFunction(value));
+      if (typeof value === 'function') functions.set(name, factsOf(value));
     }
-    this.#prototypes.push(Object.getPrototypeOf(made) as object);
+    this.#made = { functions, prototype: Object.getPrototypeOf(made) as object | null };
   }
 
-  of(service: object, name: string, method: Function): InputRule {
-    let rule = stricter(ruleOfFunction(method), this.#made?.get(name) ?? ANY_INPUT);
-    for (const prototype of this.#prototypes) rule = stricter(rule, ruleOfMember(prototype, name));
-    return stricter(rule, ruleOfMember(Object.getPrototypeOf(service) as object | null, name));
+  /** The rule that the type's class gives, before anything is built. Undefined if only an instance can tell. */
+  ofClass(name: string): InputRule | undefined {
+    const parameter = parameterOfMember(this.#declared, name);
+    return parameter && ruleOf([parameter], this.#fieldsOf(name), []);
+  }
+
+  /** `pathFields` are the parameters of its route, whose names the deployment chose and not the caller. */
+  of(service: object, name: string, method: Function, pathFields: readonly string[] = []): InputRule {
+    const called = factsOf(method);
+    const made = this.#made?.functions.get(name);
+    const inner = [
+      parameterOfMember(this.#declared, name),
+      made?.parameter,
+      parameterOfMember(this.#made?.prototype, name),
+    ];
+    const outer = [
+      called.parameter,
+      parameterOfMember(Object.getPrototypeOf(service) as object | null, name),
+    ];
+    const listed = this.#fieldsOf(name);
+    const readings = [...inner, ...outer].filter((each) => each !== undefined);
+    const rule = ruleOf(readings, listed, pathFields);
+    // A wrapper that can be read says nothing of the function that `create` made.
+    const isReadable = inner.some(Boolean) || (!made && outer.some(Boolean));
+    if (isReadable || !rule.takesInput) return rule;
+
+    const takesInput = (made ?? called).isRequired || (listed ?? []).length > 0;
+    const only = takesInput ? [...(listed ?? []), ...pathFields] : [];
+    return { takesInput, reserved: rule.reserved, only, doubt: listed ? undefined : 'unreadable' };
+  }
+
+  #fieldsOf(method: string): readonly string[] | undefined {
+    const name = findName(method, Object.keys(this.#inputFields));
+    return name === undefined ? undefined : this.#inputFields[name];
   }
 }
 
-const ANY_INPUT: InputRule = { takesInput: true, reserved: [] };
-const byFunction = new WeakMap<Function, InputRule>();
-const byPrototype = new WeakMap<object, Map<string, InputRule>>();
-
-function stricter(a: InputRule, b: InputRule): InputRule {
-  if (a === ANY_INPUT || a === b) return b;
-  if (b === ANY_INPUT) return a;
-  return { takesInput: a.takesInput && b.takesInput, reserved: [...new Set([...a.reserved, ...b.reserved])] };
+function factsOf(fn: Function): FunctionFacts {
+  const parameter = parameterOfFunction(fn);
+  return { parameter, isRequired: !parameter && fn.length > 0 && hasNoSource(fn) };
 }
 
-function ruleOfFunction(fn: Function): InputRule {
-  let rule = byFunction.get(fn);
-  if (!rule) byFunction.set(fn, (rule = ruleOf(parameterList(sourceOf(fn))) ?? ANY_INPUT));
-  return rule;
-}
-
-/** By the nearest class that spells the parameters out. Its text still has them once a decorator has wrapped the method. */
-function ruleOfMember(prototype: object | null, name: string): InputRule {
-  if (prototype === null || prototype === Object.prototype) return ANY_INPUT;
-  let rules = byPrototype.get(prototype);
-  if (!rules) byPrototype.set(prototype, (rules = new Map()));
-  let rule = rules.get(name);
-  if (!rule) {
-    rule =
-      ruleOf(parametersInClass(ownSource(prototype, 'constructor'), name)) ??
-      ruleOf(parameterList(ownSource(prototype, name))) ??
-      ruleOfMember(Object.getPrototypeOf(prototype) as object | null, name);
-    rules.set(name, rule);
+/** The strictest that any of the readings asks for. `listed` can clear a call, but never a marker. */
+function ruleOf(
+  readings: readonly FirstParameter[],
+  listed: readonly string[] | undefined,
+  pathFields: readonly string[],
+): InputRule {
+  if (readings.every(({ whole, fields }) => !whole && fields.length === 0)) return ANY_INPUT;
+  if (readings.some(({ whole }) => whole === 'marker')) return NO_INPUT;
+  const fields = readings.flatMap((reading) => reading.fields);
+  const markers = fields.filter(([, kind]) => kind === 'marker').map(([name]) => name);
+  const reserved = [...new Set(fields.map(([name]) => name))].filter(
+    (name) => markers.includes(name) || !listed?.includes(name),
+  );
+  if (readings.some(({ whole }) => whole)) {
+    if (listed?.length) return { takesInput: true, reserved, only: [...listed, ...pathFields] };
+    return listed ? NO_INPUT : { ...NO_INPUT, doubt: 'whole default' };
   }
-  return rule;
-}
-
-function ownSource(holder: object, name: string): string {
-  const value: unknown = Object.getOwnPropertyDescriptor(holder, name)?.value;
-  return typeof value === 'function' ? sourceOf(value) : '';
-}
-
-/** Of `name(…) {…}`, or of the field `name = (…) => …`. */
-function parametersInClass(source: string, name: string): Item[] {
-  const members = classBody(source).filter((item) => item !== 'async' && item !== '=');
-  for (const [index, item] of members.entries()) {
-    if (unquoted(item) !== name || members[index - 1] === 'static') continue;
-    const [parameters, body] = [members[index + 1], members[index + 2]];
-    if (isGroup(parameters, '(') && (isGroup(body, '{') || body === '=>')) return parameters.items;
-  }
-  return [];
-}
-
-/** Undefined for `()` and `(...args)`, which may hand their arguments on to any function. */
-function ruleOf(parameters: readonly Item[]): InputRule | undefined {
-  const [first = []] = splitAtCommas(parameters);
-  if (first.length === 0 || first[0] === '...') return undefined;
-  const { target, initial } = splitAtDefault(first);
-  if (calleeOf(initial) !== undefined) return { takesInput: false, reserved: [] };
-  const [pattern] = target;
-  const reserved = (isGroup(pattern, '{') ? splitAtCommas(pattern.items) : []).filter((field) => {
-    const parts = splitAtDefault(field);
-    return calleeOf(parts.initial) !== undefined || countNestedCalls(parts.target) > 0;
-  });
-  return reserved.length === 0
-    ? ANY_INPUT
-    : { takesInput: true, reserved: reserved.map(([key]) => unquoted(key)) };
-}
-
-function unquoted(item: Item | undefined): string {
-  return typeof item === 'string' ? item.replaceAll(/^["']|["']$/g, '') : '';
+  const calls = reserved.filter((name) => !markers.includes(name));
+  return { takesInput: true, reserved, doubt: listed || calls.length === 0 ? undefined : { fields: calls } };
 }

@@ -1,12 +1,15 @@
 import type { HttpMethod, RouteDefinition } from '../definitions.js';
 import type { Scalar } from '../file/tree.js';
 import type { Position, Problems } from '../problems.js';
+import { sameName } from './methods.js';
 import { formatPath, routePath, type Segment } from './path.js';
-import type { Custom, ResolvedOptions } from './router-options.js';
+import { withExtra, type Custom, type ResolvedOptions } from './router-options.js';
 
 export interface Route {
   /** A service's method, or the name of a route from code. */
   readonly name: string;
+  /** Of a route from code: `GET_/path`, as it was written there. */
+  readonly address?: string;
   readonly verb: HttpMethod;
   readonly segments: readonly Segment[];
   readonly middlewares: readonly Scalar[];
@@ -26,12 +29,20 @@ export interface Router {
   readonly confidential: boolean;
 }
 
+/** Whether a name in `hidden` or `custom` means this route. */
+export function isCalled(route: Route, { text }: Scalar): boolean {
+  if (sameName(route.name, text)) return true;
+  const [, verb, path = ''] = /^([a-z]+)_(\/.*)$/i.exec(text) ?? [];
+  const segments = verb === undefined ? undefined : routePath.parse(path);
+  return segments !== undefined && sameName(route.address ?? '', `${verb}_${formatPath(segments)}`);
+}
+
 export function customise(route: Route, custom: Custom): Route {
   return {
     ...route,
     verb: custom.verb ?? route.verb,
     segments: custom.segments ?? route.segments,
-    middlewares: custom.middlewares ?? route.middlewares,
+    middlewares: withExtra(custom.middlewares ?? route.middlewares, custom.extraMiddlewares),
     at: custom.name.at,
     tentative: false,
   };

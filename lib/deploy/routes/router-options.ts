@@ -11,6 +11,7 @@ export interface Custom {
   readonly verb: HttpMethod | undefined;
   readonly segments: Segment[] | undefined;
   readonly middlewares: Scalar[] | undefined;
+  readonly extraMiddlewares: Scalar[];
 }
 
 export interface Rewrite {
@@ -31,22 +32,40 @@ export interface ResolvedOptions {
   readonly confidential: boolean;
 }
 
-/** Each key comes from the first of `layers` that gives it. Custom entries merge by name, field by field. */
+/**
+ * Each key comes from the first of `layers` that gives it, but the `extra-` keys of them all add up. Custom entries
+ * merge by name, field by field.
+ */
 export async function readRouterOptions(layers: readonly Node[], reader: Reader): Promise<ResolvedOptions> {
   const pick = (key: string): Node | undefined => layers.map((layer) => field(layer, key)).find(Boolean);
   // A layer that renames the resource is not paired with the plural of the name that it replaced.
   const naming = layers.find((layer) => field(layer, 'resource') ?? field(layer, 'resource-plural'));
+  const readList = async (key: string): Promise<Scalar[]> => {
+    let names = await reader.names(pick(key));
+    for (const layer of layers.toReversed())
+      names = withExtra(names, await reader.names(field(layer, `extra-${key}`)));
+    return names;
+  };
   return {
     convention: await reader.text(pick('convention')),
     resource: await reader.text(pick('resource')),
     plural: await reader.text(field(naming, 'resource-plural')),
     prefix: (await reader.read(pick('path-prefix'), routePath)) ?? [],
     rewrites: await readRewrites(pick('path-rewrites'), reader),
-    middlewares: await reader.names(pick('middlewares')),
-    hidden: await reader.names(pick('hidden')),
+    middlewares: await readList('middlewares'),
+    hidden: await readList('hidden'),
     custom: await readCustom(layers, reader),
     confidential: layers.some((layer) => [...scalarsOf(layer)].some(({ text }) => text.includes('${'))),
   };
+}
+
+/** A name that is there already is not added again. */
+export function withExtra(names: readonly Scalar[], extra: readonly Scalar[]): Scalar[] {
+  return [...names, ...extra.filter((name) => !hasName(names, name))];
+}
+
+export function hasName(names: readonly Scalar[], { text }: Scalar): boolean {
+  return names.some((name) => name.text === text);
 }
 
 async function readRewrites(node: Node | undefined, reader: Reader): Promise<Rewrite[]> {
@@ -80,6 +99,10 @@ async function readCustom(layers: readonly Node[], reader: Reader): Promise<Cust
         verb: above?.verb ?? (await reader.read(field(item, 'method'), httpMethod)),
         segments: above?.segments ?? (await reader.read(field(item, 'path'), routePath)),
         middlewares: above?.middlewares ?? (middlewares && (await reader.names(middlewares))),
+        extraMiddlewares: withExtra(
+          await reader.names(field(item, 'extra-middlewares')),
+          above?.extraMiddlewares ?? [],
+        ),
       });
     }
   }

@@ -56,7 +56,7 @@ export function serviceRouter(
   }
   for (const hidden of options.hidden) routes.delete(hidden.text.toLowerCase());
 
-  const namedByType = [...expose, ...Object.keys(type?.inputs ?? {})].map((method) =>
+  const namedByType = [...expose, ...Object.keys({ ...type?.inputs, ...type?.inputFields })].map((method) =>
     scalar(method, type?.at ?? at),
   );
   const router: Router = {

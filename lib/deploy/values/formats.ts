@@ -1,3 +1,5 @@
+import { isIP } from 'node:net';
+
 /** A kind of value that is written as text. `parse` gives undefined for text that is not one. */
 export interface Format<T> {
   readonly expected: string;
@@ -46,6 +48,27 @@ export const flag: Format<boolean> = {
 export const number: Format<number> = {
   expected: 'a number',
   parse: (text) => (text !== '' && Number.isFinite(Number(text)) ? Number(text) : undefined),
+};
+
+export const count: Format<number> = {
+  expected: 'a whole number above zero',
+  parse: (text) => (/^\d{1,9}$/.test(text) && Number(text)) || undefined,
+};
+
+export const errorStatus: Format<number> = {
+  expected: 'a status from 400 to 599',
+  parse: (text) => (/^[45]\d\d$/.test(text) ? Number(text) : undefined),
+};
+
+export const proxyAddress: Format<string> = {
+  expected:
+    'true, false, a number of proxies, or a list of addresses, ranges such as 10.0.0.0/8, loopback, linklocal and uniquelocal',
+  parse(text) {
+    if (/^(loopback|linklocal|uniquelocal)$/.test(text)) return text;
+    const [, host = '', bits = '1'] = /^([\da-f:.]+)(?:\/(\d+))?$/i.exec(text) ?? [];
+    const version = isIP(host);
+    return version > 0 && Number(bits) > 0 && Number(bits) <= (version === 4 ? 32 : 128) ? text : undefined;
+  },
 };
 
 export const pattern: Format<RegExp> = {

@@ -4,7 +4,7 @@ import type { Entry, Node, Scalar } from '../file/tree.js';
 import { limits } from '../limits.js';
 import { suggest } from '../near.js';
 import { Problems, type Position } from '../problems.js';
-import type { Secrets } from './secrets.js';
+import { isSecretName, looksSecret, type Secrets } from './secrets.js';
 import { labelOf, parseTemplate, TemplateError, type Placeholder, type Template } from './template.js';
 
 /** Where values come from, apart from configs. */
@@ -63,6 +63,11 @@ export class Values {
     }
     if (!children.every((child) => child !== undefined)) return undefined;
 
+    for (const [index, { key }] of entries.entries()) {
+      const child = children[index]!;
+      if (child.kind === 'scalar' && child.written && isSecretName(key.text))
+        this.secrets.addCredential(child.text);
+    }
     const pairs = entries.map(({ key }, index): [string, Entry] => [
       key.text,
       { key, node: children[index]! },
@@ -152,7 +157,8 @@ export class Values {
       const own = new Problems();
       outcome = { node: await this.#node(written, { problems: own, trail: [...trail, key] }), problems: own };
       this.#configs.set(key, outcome);
-      if (outcome.node?.kind === 'scalar') this.#addSecrets(outcome.node, `\${@cfg:${key}}`);
+      if (outcome.node?.kind === 'scalar')
+        this.#addSecrets(outcome.node, `\${@cfg:${key}}`, () => isSecretName(key));
     }
     problems.include(outcome.problems);
     return outcome.node;
@@ -174,7 +180,8 @@ export class Values {
     }
     try {
       const node = fromData(await lookUp(key), at);
-      this.#addSecrets(node, labelOf(placeholder));
+      const isByName = resolver !== undefined || isSecretName(key);
+      this.#addSecrets(node, labelOf(placeholder), (value) => isByName || looksSecret(value));
       return isEmpty(node) ? ABSENT : node;
     } catch (error) {
       const reason = this.secrets.redact(error instanceof Error ? error.message : String(error));
@@ -182,8 +189,12 @@ export class Values {
     }
   }
 
-  #addSecrets(node: Node, label: string): void {
-    for (const { value } of scalarsOf(node)) if (typeof value === 'string') this.secrets.add(value, label);
+  #addSecrets(node: Node, label: string, isCredential: (value: string) => boolean): void {
+    for (const { value } of scalarsOf(node)) {
+      if (typeof value !== 'string') continue;
+      this.secrets.add(value, label);
+      if (isCredential(value)) this.secrets.addCredential(value);
+    }
   }
 }
 
