@@ -36,7 +36,11 @@ export async function compareLoading({ rounds }) {
   const cells = ['100 services', '1000 services'];
   const measure = async (cell) => {
     const registry = new ServiceRegistry(new DependencyConfigurator());
-    registry.addServiceType('service', { class: Service, create: () => new Service() });
+    registry.addServiceType('service', {
+      class: Service,
+      expose: ['list', 'get', 'create'],
+      create: () => new Service(),
+    });
     const started = performance.now();
     const server = await serve(registry, await loadConfig(join(folder, cell)), 'd.s', {
       signals: false,

@@ -30,10 +30,10 @@ function classesFor(app) {
 if (process.argv[2] === 'generated') {
   const registry = new ServiceRegistry(new DependencyConfigurator().addSingleton(Users)).addServiceType(
     'users',
-    Users,
+    { class: Users, expose: ['get', 'create'] },
   );
   const file = fileURLToPath(new URL('deploy.yaml', import.meta.url));
-  const { urls } = await serve(registry, file, 'split.users', { signals: false, env: {} });
+  const { urls } = await serve(registry, file, 'split.users', { signals: false, strict: true, env: {} });
   report(Number(new URL(urls[0]).port));
 } else {
   const users = new Users();

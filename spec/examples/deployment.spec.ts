@@ -87,6 +87,7 @@ describe('the deployment example', () => {
       '404 NOT_FOUND',
       '200 ok',
       '404 NOT_FOUND',
+      '200 ok',
     ]);
     expect(JSON.parse(split[10]!.body).data).toEqual({
       id: 1,

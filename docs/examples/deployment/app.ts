@@ -7,7 +7,7 @@ import { connect, migrate, Transaction } from './database.js';
 import { Orders, ordersTable, type OrderDependencies } from './orders.js';
 import { Users, usersTable } from './users.js';
 
-const di = new DependencyConfigurator();
+const di = new DependencyConfigurator({ strict: true });
 di.addScoped(Transaction, {
   inject: ['orders-db'],
   useGenerator: (db) => Transaction.begin(db as Pool),
@@ -16,7 +16,7 @@ di.addScoped(Transaction, {
 
 const id = z.coerce.number().pipe(z.int32().positive());
 
-export const registry = new ServiceRegistry(di)
+export const registry = new ServiceRegistry(di, { strict: true })
   .addMiddlewareType('bearer-auth', bearerAuth, { config: z.object({ token: z.string().min(8) }) })
   .addServiceType('postgres', {
     config: z.object({ dsn: z.string(), size: z.coerce.number().int().positive() }),
@@ -25,6 +25,8 @@ export const registry = new ServiceRegistry(di)
   })
   .addServiceType('users', {
     class: Users,
+    expose: ['list', 'get', 'create'],
+    dependsOn: ['db:users-db'],
     async create({ db }: { db: Pool }) {
       await migrate(db, usersTable);
       return new Users(db);
@@ -36,6 +38,8 @@ export const registry = new ServiceRegistry(di)
   })
   .addServiceType('orders', {
     class: Orders,
+    expose: ['list', 'get', 'create'],
+    dependsOn: ['db:orders-db', 'customers:user-service', 'payments'],
     async create(deps: OrderDependencies) {
       await migrate(deps.db, ordersTable);
       return new Orders(deps);

@@ -4,4 +4,6 @@ deployments:
     servers:
       users-2:
         addr: 127.0.0.1:${USERS_2_PORT:8083}
+        health: { live: /livez, ready: /readyz }
+        config-overrides: { trust_proxy: loopback }
         published-services: [user-service]

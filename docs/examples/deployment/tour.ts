@@ -31,6 +31,7 @@ const steps = [
   get('/api/v1/orders/1/nothing'),
   get('/console/orders/1'),
   get('/console/missing.js'),
+  get('/readyz'),
 ];
 
 export interface Answer {
