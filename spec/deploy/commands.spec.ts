@@ -46,6 +46,12 @@ const files = {
         create: async () => (process.env.SLOW === 'service' && (await signalled()), { list() {} }),
         dispose: () => console.log('disposed'),
       });`,
+  'leaky.js': `
+    import { DependencyConfigurator } from 'scopewire';
+    import { ServiceRegistry } from 'scopewire/deploy';
+    const di = new DependencyConfigurator().addScoped('lock', { *useGenerator() { yield 1; console.log('released'); } });
+    export const registry = new ServiceRegistry(di);`,
+  'bare.yaml': 'deployments: { d: { servers: { s: } } }',
   'empty.js': 'export const di = {};',
   'one.yaml': dedent(`
     configs: { message: Later. }
@@ -176,6 +182,14 @@ describe('a hazard', () => {
       code: 1,
       stdout: '',
       stderr: expect.stringContaining('(UNLISTED_ROUTE)'),
+    });
+  });
+
+  it('of the container fails check --strict too', async () => {
+    expect((await scopewire('check bare.yaml --app leaky.js')).code).toBe(0);
+    expect(await scopewire('check bare.yaml --app leaky.js --strict')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('Warning SKIPPED_CLEANUP'),
     });
   });
 });
