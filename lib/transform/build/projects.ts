@@ -1,6 +1,6 @@
-import { existsSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { ancestors } from '../source/files.js';
+import { resolve } from 'node:path';
+import { Inputs } from '../source/inputs.js';
+import { nearestTsconfig, tsconfigAt } from '../configuration/read.js';
 import type { Compiler, Configuration } from './compiler.js';
 
 export interface BuiltProject {
@@ -25,8 +25,10 @@ export function projectsOf(
   if (!withReferences && fileNames.length > 0)
     return [{ configuration: { ...commandLine, options: overrides } }];
 
-  const nearest = (): string | undefined => [...ancestors(process.cwd())].map(tsconfigAt).find(existsSync);
-  const roots = fileNames.length > 0 ? fileNames : [options.project ?? nearest() ?? '.'];
+  const roots =
+    fileNames.length > 0
+      ? fileNames
+      : [options.project ?? nearestTsconfig(process.cwd(), new Inputs()) ?? '.'];
   const pending = new Set(roots.map(tsconfigAt));
   const projects: BuiltProject[] = [];
   for (const tsconfig of pending) {
@@ -35,10 +37,4 @@ export function projectsOf(
     if (withReferences) for (const { path } of parsed.projectReferences ?? []) pending.add(tsconfigAt(path));
   }
   return projects;
-}
-
-function tsconfigAt(path: string): string {
-  return resolve(
-    statSync(path, { throwIfNoEntry: false })?.isDirectory() ? join(path, 'tsconfig.json') : path,
-  );
 }

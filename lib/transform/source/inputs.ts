@@ -21,3 +21,23 @@ export class Inputs {
     for (const [path, print] of other.files) this.files.set(path, print);
   }
 }
+
+/** Remembers answers by name, each with the files that it was drawn from. */
+export class Memo<T> {
+  readonly #known = new Map<string, { readonly value: T; readonly inputs: Inputs }>();
+
+  /** Adds those files to `inputs`, whether the answer is new or remembered. */
+  get(name: string, inputs: Inputs, find: (inputs: Inputs) => T): T {
+    let known = this.#known.get(name);
+    if (!known) {
+      const own = new Inputs();
+      this.#known.set(name, (known = { value: find(own), inputs: own }));
+    }
+    inputs.include(known.inputs);
+    return known.value;
+  }
+
+  clear(): void {
+    this.#known.clear();
+  }
+}
