@@ -53,6 +53,12 @@ function removeJoinedModules() {
   }
 }
 
+// Yarn's Plug'n'Play resolves `require` to a twin even where Node can require the ES module. The core's twin then
+// hands over, so that there is still one core. Jest's `require` has no `extensions`, and keeps the twin.
+const HAND_OVER = `if (globalThis.process?.features?.require_module && require.extensions?.['.js']) {
+  module.exports = module.require(__filename.replace(/cjs$/, 'js'));
+} else {`;
+
 const commonJs = {
   format: 'cjs',
   entryFileNames: '[name].cjs',
@@ -89,7 +95,7 @@ export default [
   },
   {
     input: CORE,
-    output: [{ file: CORE }, commonJs],
+    output: [{ file: CORE }, { ...commonJs, intro: HAND_OVER, outro: '}' }],
     plugins: [
       {
         name: 'finish',

@@ -1,7 +1,7 @@
 import { projectsOf } from '../transform/build/projects.js';
 import { rewriteOutput } from '../transform/build/rewrite-output.js';
 import { InstalledTypeScript } from '../transform/build/typescript.js';
-import { assertInstalled, TRANSFORM_PEERS } from '../transform/peers.js';
+import { assertInstalled, preloadParser, TRANSFORM_PEERS } from '../transform/peers.js';
 
 const HELP = `Usage: scopewire build [tsc options]
 
@@ -33,6 +33,7 @@ export async function run(args: string[]): Promise<number> {
   }
   try {
     assertInstalled('scopewire build', TRANSFORM_PEERS);
+    await preloadParser();
     return await build(args);
   } catch (error) {
     console.error(error instanceof Error ? error.message : error);

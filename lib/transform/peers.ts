@@ -35,5 +35,23 @@ export function assertInstalled(feature: string, names: readonly Peer[]): void {
 
 /** Synchronous, because `require` hooks and CommonJS bundler configurations cannot wait. */
 export function loadPeer<Exports>(name: string): Exports {
-  return require(name) as Exports;
+  try {
+    return require(name) as Exports;
+  } catch (cause) {
+    if (
+      process.versions.pnp === undefined ||
+      (cause as NodeJS.ErrnoException).code !== 'ERR_MODULE_NOT_FOUND'
+    )
+      throw cause;
+    throw new Error(
+      `scopewire cannot require ${name}, an ES module, under Yarn's Plug'n'Play. Use scopewire/register or ` +
+        'scopewire build, or run:\n  yarn config set nodeLinker node-modules',
+      { cause },
+    );
+  }
+}
+
+/** Under Yarn's Plug'n'Play, `require` cannot follow the imports of an ES module, unless it has been imported before. */
+export async function preloadParser(): Promise<void> {
+  if (process.versions.pnp !== undefined) await import('oxc-parser');
 }

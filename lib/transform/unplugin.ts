@@ -4,12 +4,15 @@ import { assertInstalled, loadPeer, TRANSFORM_PEERS } from './peers.js';
 
 export type { Options };
 
-type Plugins = Pick<UnpluginInstance<Options | undefined, false>, 'vite' | 'esbuild' | 'rollup' | 'webpack'>;
+type Plugins = Pick<
+  UnpluginInstance<Options | undefined, false>,
+  'vite' | 'esbuild' | 'rollup' | 'webpack' | 'bun'
+>;
 
 assertInstalled('scopewire/unplugin', [...TRANSFORM_PEERS, 'magic-string', 'unplugin']);
 
 /**
- * The type transform as a plugin, for Vite and Vitest, esbuild, Rollup and webpack.
+ * The type transform as a plugin, for Vite and Vitest, esbuild, Rollup, webpack and `Bun.build`.
  *
  * @example
  * import scopewire from 'scopewire/unplugin';
@@ -23,4 +26,4 @@ const scopewire: Plugins = loadPeer<typeof import('unplugin')>('unplugin').creat
 export default scopewire;
 
 /** The same plugins by name, as in `require('scopewire/unplugin').webpack()`. */
-export const { vite, esbuild, rollup, webpack }: Plugins = scopewire;
+export const { vite, esbuild, rollup, webpack, bun }: Plugins = scopewire;

@@ -80,7 +80,7 @@ describe('require and import', () => {
 
 describe('where an ES module cannot be required', () => {
   // The tools run outside any sandbox, and their peers are ES modules.
-  it.each(requirable.filter((entry) => entry !== 'scopewire/unplugin'))('%s has a twin', async (entry) => {
+  it.each(requirable.filter((entry) => !/unplugin|jest/.test(entry)))('%s has a twin', async (entry) => {
     const script = `
       const twin = require('${entry}');
       import('${entry}').then((imported) => console.log(JSON.stringify(

@@ -1,5 +1,6 @@
 import type { InitializeHook, LoadFnOutput, LoadHook, LoadHookContext } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { preloadParser } from '../peers.js';
 import { isTransformable } from '../source/files.js';
 import { loadTransformed } from './loader.js';
 import { answerNextRead } from './reread.js';
@@ -50,6 +51,7 @@ let setup: Setup;
 
 export const initialize: InitializeHook<Setup> = (data) => {
   setup = data;
+  return preloadParser();
 };
 
 export const load: LoadHook = async (url, context, next) =>

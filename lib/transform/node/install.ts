@@ -1,8 +1,10 @@
 import { existsSync, realpathSync } from 'node:fs';
 import Module, { type LoadFnOutput, type LoadHookContext } from 'node:module';
-import { assertInstalled, isInstalled, TRANSFORM_PEERS } from '../peers.js';
+import { assertInstalled, isInstalled, preloadParser, TRANSFORM_PEERS } from '../peers.js';
+import { hookBun } from './bun.js';
 import { hookRequire } from './commonjs.js';
 import { replaceSource, type Setup } from './hooks.js';
+import { loadTsx } from './tsx.js';
 
 type Load = (url: string, context: LoadHookContext) => LoadFnOutput;
 
@@ -14,19 +16,24 @@ const hooks = Module as unknown as {
   }) => unknown;
 };
 
-/** Makes this process load TypeScript with the transform: through tsx if it is installed, or else Node's stripping. */
+/** Makes this process load TypeScript with the transform: through tsx if it is installed, or else the runtime's stripping. */
 export async function install(): Promise<void> {
+  if (process.versions.bun !== undefined) {
+    assertInstalled('scopewire/register', TRANSFORM_PEERS);
+    return hookBun();
+  }
   const nodeStripsTypes = Boolean(
     hooks.registerHooks && (process.features as { typescript?: unknown }).typescript,
   );
   const usesTsx = isInstalled('tsx') || !nodeStripsTypes;
   assertInstalled('scopewire/register', usesTsx ? [...TRANSFORM_PEERS, 'tsx'] : TRANSFORM_PEERS);
+  await preloadParser();
   if (!usesTsx) return hookInThread('node');
 
-  const [esm, commonjs] = await Promise.all([import('tsx/esm/api'), import('tsx/cjs/api')]);
-  commonjs.register();
+  const tsx = await loadTsx(true);
+  tsx.registerCommonJs();
   hookRequire();
-  registerBeneath(() => esm.register());
+  registerBeneath(() => tsx.registerEsm());
 }
 
 function setupFor(stripper: Setup['stripper']): Setup {

@@ -1,4 +1,5 @@
-import { applyInsertions } from '../emit/insertions.js';
+import type { EmitOptions } from '../emit/descriptors.js';
+import { applyInsertions, type Insertion } from '../emit/insertions.js';
 import { readText } from '../source/files.js';
 import { Project } from '../source/project.js';
 import { transform } from '../transform.js';
@@ -14,12 +15,14 @@ function project(): Project {
   return current;
 }
 
-/** A file's transformed text, for Node to run as an ES module or as CommonJS. */
+/** What the transform adds to a file with this text, from the cache where it can be. */
+export function insertionsFor(path: string, text: string, options: EmitOptions): readonly Insertion[] {
+  const name = JSON.stringify([options, process.env.TSX_TSCONFIG_PATH, path]);
+  return cache.through(name, text, () => transform(project(), path, text, options));
+}
+
+/** A file's transformed text, to run as an ES module or as CommonJS. */
 export function loadTransformed(path: string, loader: 'import' | 'require'): string {
   const text = readText(path);
-  const name = `${loader}:${process.env.TSX_TSCONFIG_PATH ?? ''}:${path}`;
-  const insertions = cache.through(name, text, () =>
-    transform(project(), path, text, { loader, lazyImports: 'all' }),
-  );
-  return applyInsertions(text, insertions);
+  return applyInsertions(text, insertionsFor(path, text, { loader, lazyImports: 'all' }));
 }
