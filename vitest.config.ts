@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { defineConfig } from 'vitest/config';
+import { defaultExclude, defineConfig } from 'vitest/config';
 import manifest from './package.json' with { type: 'json' };
 
 // Specs import the package by its public names and run against the source.
@@ -31,7 +31,13 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'default', include: ['spec/**/*.spec.ts'], globalSetup: ['spec/support/pack.ts'] },
+        test: {
+          name: 'default',
+          include: ['spec/**/*.spec.ts'],
+          // These install from the registry: `npm run test:projects`.
+          exclude: [...defaultExclude, 'spec/projects/**'],
+          globalSetup: ['spec/support/pack.ts'],
+        },
       },
       { extends: true, test: { ...hot, name: 'generated' } },
       {

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import type { TestContext } from 'vitest';
 
 /** A file from spec/runtimes. Where that is not installed the spec is skipped, except in CI. */
-function fromRuntimes(path: string, { skip }: TestContext) {
+export function fromRuntimes(path: string, { skip }: TestContext) {
   const found = resolve('spec/runtimes/node_modules', path);
   if (existsSync(found)) return found;
   const reason = `${path} is missing. Run: npm ci --prefix spec/runtimes`;
