@@ -1,4 +1,4 @@
-import { asyncProvider, construct, lines, list } from '../scenarios/source.js';
+import { asyncProvider, construct, lines, list, serve, withRequest } from '../scenarios/source.js';
 
 const key = (provider) => `'${provider.name}'`;
 
@@ -30,9 +30,9 @@ ${lines(providers, (provider) => add(provider, way))}`,
     return `
     const scope = root.createScope();
     try {
-      scope.register('request', asValue(request));
+      ${withRequest(graph, "scope.register('request', asValue(request));")}
       ${awaited ? `scope.register(${key(awaited)}, asValue(await scope.resolve('pending')));` : ''}
-      results[slot] = scope.resolve(key);
+      ${serve(graph, `scope.resolve(key)`)}
     } finally {
       await scope.dispose({ mode: 'SERIAL' });
     }`;

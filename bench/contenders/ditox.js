@@ -1,5 +1,5 @@
 import { builtInScope, request } from '../scenarios/graphs.js';
-import { asyncProvider, construct, lines, list } from '../scenarios/source.js';
+import { asyncProvider, construct, lines, list, serve, withRequest } from '../scenarios/source.js';
 
 const token = (provider) => `${provider.name}Token`;
 const isScoped = (provider) => provider.lifetime === 'scoped';
@@ -43,9 +43,9 @@ ${lines(inScope ? [...others, ...entries] : [], route)}`,
     return `
     const scope = createContainer(root);
     try {
-      scope.bindValue(requestToken, request);
+      ${withRequest(graph, 'scope.bindValue(requestToken, request);')}
       ${awaited ? `scope.bindValue(${token(awaited)}, await ${open});` : ''}
-      results[slot] = key(scope);
+      ${serve(graph, `key(scope)`)}
     } finally {
       await scope.get(${token(disposable)})?.dispose();
     }`;

@@ -29,18 +29,38 @@ ${lines(scoped, (provider) => `  ${declare(provider)}`)}
 }`;
 }
 
+/** One async function for each controller, as a careful author would write it. */
+function taughtWiring(entry) {
+  const [transaction, ...rest] = builtInScope(entry);
+  return `async function wire${entry.type}(id) {
+  const transaction = await ${transaction.opens};
+  try {
+${lines(rest, (provider) => `    ${declare(provider)}`)}
+    const result = await ${entry.name}.place(id);
+    await transaction.commit();
+    return result;
+  } finally {
+    await transaction.dispose();
+  }
+}`;
+}
+
 export const handWired = {
   name: 'hand-wired',
   imports: '',
-  register({ providers, entries, others }) {
+  register({ providers, entries, others, taught }) {
+    const wire = (entry) => (taught && entries.includes(entry) ? taughtWiring : wiring)(entry);
     const wired = [...(entries.every(isSingleton) ? [] : entries), ...others];
-    return `${requestScope}\n${lines(providers.filter(isSingleton), declare)}\n${lines(wired, wiring)}`;
+    return `${requestScope}\n${lines(providers.filter(isSingleton), declare)}\n${lines(wired, wire)}`;
   },
   // Code that wants a singleton and no scope just holds it.
   key: (provider, graph) =>
     isSingleton(provider) && !graph.inScope ? provider.name : `wire${provider.type}`,
   get: (graph) => (graph.entries.every(isSingleton) ? 'key' : 'key()'),
-  request: (graph) => `
+  request: (graph) =>
+    graph.taught
+      ? 'results[slot] = await key(id);'
+      : `
     const scope = new RequestScope();
     try {
       results[slot] = ${asyncProvider(graph) ? 'await ' : ''}key(scope, request);

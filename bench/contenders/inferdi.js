@@ -1,5 +1,5 @@
 import { request } from '../scenarios/graphs.js';
-import { asyncProvider, construct, lines, list } from '../scenarios/source.js';
+import { asyncProvider, construct, lines, list, serve, withRequest } from '../scenarios/source.js';
 
 const key = (provider) => `${provider.name}Key`;
 
@@ -30,9 +30,9 @@ ${lines(providers, (provider) => add(provider, way))}`,
     return `
     const scope = root.createScope();
     try {
-      scope.registerValue(requestKey, request);
+      ${withRequest(graph, 'scope.registerValue(requestKey, request);')}
       ${awaited ? `scope.registerValue(${key(awaited)}, await scope.get(pendingKey));` : ''}
-      results[slot] = scope.get(key);
+      ${serve(graph, `scope.get(key)`)}
     } finally {
       await scope.dispose();
     }`;

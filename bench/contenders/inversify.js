@@ -1,4 +1,4 @@
-import { asyncProvider, construct, lines, list } from '../scenarios/source.js';
+import { asyncProvider, construct, lines, list, serve, withRequest } from '../scenarios/source.js';
 import { requestScope } from './hand-wired.js';
 
 const scopes = { singleton: 'inSingletonScope', scoped: 'inRequestScope', transient: 'inTransientScope' };
@@ -33,8 +33,8 @@ ${lines(graph.providers, (provider) => bind(provider, way))}`,
   request: (graph) => `
     const scope = (current.scope = new RequestScope());
     try {
-      current.request = request;
-      results[slot] = ${asyncProvider(graph) ? 'await root.getAsync(key)' : 'root.get(key)'};
+      ${withRequest(graph, 'current.request = request;')}
+      ${serve(graph, asyncProvider(graph) ? 'await root.getAsync(key)' : 'root.get(key)')}
     } finally {
       await scope.close();
     }`,

@@ -1,4 +1,4 @@
-import { asyncProvider, construct, lines, list } from '../scenarios/source.js';
+import { asyncProvider, construct, lines, list, serve, withRequest } from '../scenarios/source.js';
 
 const lifecycles = { singleton: 'Singleton', scoped: 'ResolutionScoped', transient: 'Transient' };
 const caches = { singleton: 'instanceCachingFactory', scoped: 'instancePerContainerCachingFactory' };
@@ -45,9 +45,9 @@ ${lines(
     const scope = root.createChildContainer();
     ${awaited ? `const awaited = await ${construct(awaited, (need) => `root.resolve(${need.type})`)};` : ''}
     try {
-      scope.registerInstance(Request, request);
+      ${withRequest(graph, 'scope.registerInstance(Request, request);')}
       ${awaited ? `scope.registerInstance(${key(awaited)}, awaited);` : ''}
-      results[slot] = scope.resolve(key);
+      ${serve(graph, `scope.resolve(key)`)}
     } finally {
       await ${awaited ? 'awaited' : 'scope'}.dispose();
     }`;

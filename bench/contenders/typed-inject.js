@@ -1,5 +1,5 @@
 import { builtInScope } from '../scenarios/graphs.js';
-import { asyncProvider, construct, isSingleton, lines, list } from '../scenarios/source.js';
+import { asyncProvider, construct, isSingleton, lines, list, serve } from '../scenarios/source.js';
 
 const token = (provider) => `'${provider.name}'`;
 
@@ -46,10 +46,10 @@ ${lines(inScope ? [...others, ...entries] : [], (entry) => route(entry, way))}`;
   request(graph) {
     const awaited = asyncProvider(graph);
     return `
-    const scope = root.provideValue('request', request);
+    const scope = ${graph.taught ? 'root.createChildInjector()' : "root.provideValue('request', request)"};
     ${awaited ? `const awaited = await ${construct(awaited, (need) => `root.resolve(${token(need)})`)};` : ''}
     try {
-      results[slot] = key(scope${awaited ? ', awaited' : ''});
+      ${serve(graph, `key(scope${awaited ? ', awaited' : ''})`)}
     } finally {
       await scope.dispose();
       ${awaited ? 'await awaited.dispose();' : ''}

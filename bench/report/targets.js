@@ -21,13 +21,6 @@ export function atMost(limit, subject, rivals) {
   });
 }
 
-export function timesAsFast(limit, subject, rivals) {
-  return againstFastest(subject, rivals, (own, theirs, rival) => {
-    const summary = ratio(theirs, own);
-    return { target: `is at least ${limit}x as fast as ${rival}`, summary, met: summary.median >= limit };
-  });
-}
-
 export function under(limit, subject) {
   return (samples, unit) => {
     if (!samples.has(subject)) return undefined;

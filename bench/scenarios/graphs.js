@@ -20,7 +20,7 @@ export function builtInScope(entry) {
   return [...new Set([...entry.needs.flatMap(builtInScope), entry])];
 }
 
-function graphOf(entries, { others = [], inScope = false } = {}) {
+function graphOf(entries, { others = [], inScope = false, taught = false } = {}) {
   const providers = new Set();
   const add = (each) => {
     if (each === request || providers.has(each)) return;
@@ -28,15 +28,18 @@ function graphOf(entries, { others = [], inScope = false } = {}) {
     providers.add(each);
   };
   [...others, ...entries].forEach(add);
-  return { providers: [...providers], entries, others, inScope };
+  return { providers: [...providers], entries, others, inScope, taught };
 }
 
-function otherFeature(index) {
+function otherFeature(index, perRequest) {
   const client = singleton(`Client${index}`);
-  const store = scoped(`Store${index}`, [client, request]);
+  const store = scoped(`Store${index}`, [client, ...perRequest]);
   const mapper = transient(`Mapper${index}`, [client]);
   return [client, store, mapper, scoped(`Handler${index}`, [store, mapper, client])];
 }
+
+const otherFeatures = (count, perRequest) =>
+  times(count / 4, (index) => otherFeature(index, perRequest)).flat();
 
 /** Each controller has 6 scoped, 2 transient and 3 singleton dependencies; five of them are its alone. */
 export function application({ controllers = 1, others = 0, async = false } = {}) {
@@ -52,7 +55,37 @@ export function application({ controllers = 1, others = 0, async = false } = {})
     const service = scoped(`Service${index}`, [orders, customers, validator]);
     return scoped(`Controller${index}`, [service, audit, transient(`Presenter${index}`, [logger])]);
   });
-  return graphOf(entries, { others: times(others / 4, otherFeature).flat(), inScope: true });
+  return graphOf(entries, { others: otherFeatures(others, [request]), inScope: true });
+}
+
+/**
+ * The request that the README teaches: a transaction that is opened, committed and released, three closed forms of
+ * one generic repository, and three scoped services under a controller, whose method is awaited.
+ */
+export function taughtApplication({ controllers = 1, others = 0 } = {}) {
+  const config = singleton('Config');
+  const logger = singleton('Logger', [config]);
+  const pool = singleton('Pool', [config], { members: 'async connect() { return new Transaction(this); }' });
+  const transaction = scoped('Transaction', [pool], {
+    disposable: true,
+    async: true,
+    opens: 'pool.connect()',
+    members: 'async commit() { disposals.commits++; }',
+  });
+  const [users, orders, products] = ['User', 'Order', 'Product'].map((model) =>
+    scoped(`${model}Repository`, [transaction], { model }),
+  );
+  const entries = times(controllers, (index) => {
+    const services = [
+      scoped(`Accounts${index}`, [users, logger]),
+      scoped(`Checkout${index}`, [orders, products, config]),
+      scoped(`Catalog${index}`, [products, logger]),
+    ];
+    return scoped(`Controller${index}`, services, {
+      members: `async place(id) { return this; } get transaction() { return this.accounts${index}.userRepository.transaction; }`,
+    });
+  });
+  return graphOf(entries, { others: otherFeatures(others, []), inScope: true, taught: true });
 }
 
 export function transientTree() {

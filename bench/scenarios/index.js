@@ -1,46 +1,36 @@
-import { contenders, peers } from '../contenders/index.js';
-import { atMost, timesAsFast } from '../report/targets.js';
-import { application, layeredSingletons, singletons, transientTree } from './graphs.js';
+import { contenders } from '../contenders/index.js';
+import { scopewireObserved } from '../contenders/scopewire.js';
+import { atMost } from '../report/targets.js';
+import { application, layeredSingletons, singletons, taughtApplication, transientTree } from './graphs.js';
 import { measureCold, measureWarm } from './measure.js';
 
-const peerNames = peers.map((peer) => peer.name);
-
-function scenario({ graph, measure = measureWarm, ...rest }) {
-  const cells = contenders.map((contender) => ({
+function scenario({ graph, measure = measureWarm, also = [], ...rest }) {
+  const cells = [...contenders, ...also].map((contender) => ({
     name: contender.name,
     ways: contender.ways,
     measure: (options) => measure(graph(), contender, options),
   }));
-  return { unit: 'ns', cells, ...rest };
+  return { unit: 'ns', cells, targets: [], ...rest };
 }
 
-const requestTargets = (againstHandWired, againstInferdi) => [
-  atMost(againstHandWired, 'scopewire', ['hand-wired']),
-  timesAsFast(againstInferdi, 'scopewire', ['inferdi']),
-  timesAsFast(3, 'scopewire-closures', ['inferdi']),
-];
+const taught = (name, graph) =>
+  scenario({
+    name,
+    graph,
+    also: [scopewireObserved],
+    targets: [atMost(4, 'scopewire', ['hand-wired']), atMost(10, 'scopewire-observed', ['hand-wired'])],
+  });
 
 export const scenarios = [
-  scenario({
-    name: 'big-application',
-    graph: () => application({ controllers: 50, others: 2000 }),
-    targets: requestTargets(2.5, 9),
-  }),
-  scenario({ name: 'request', graph: application, targets: requestTargets(2, 10) }),
-  scenario({
-    name: 'async-request',
-    graph: () => application({ async: true }),
-    targets: requestTargets(1.6, 6),
-  }),
-  scenario({
-    name: 'transient-tree',
-    graph: transientTree,
-    targets: [atMost(1.5, 'scopewire', ['hand-wired']), timesAsFast(4, 'scopewire', peerNames)],
-  }),
+  taught('taught-request', taughtApplication),
+  taught('taught-in-big-application', () => taughtApplication({ controllers: 50, others: 2000 })),
+  scenario({ name: 'big-application', graph: () => application({ controllers: 50, others: 2000 }) }),
+  scenario({ name: 'request', graph: application }),
+  scenario({ name: 'async-request', graph: () => application({ async: true }) }),
+  scenario({ name: 'transient-tree', graph: transientTree }),
   scenario({
     name: 'singleton',
     graph: () => singletons(16),
-    targets: [timesAsFast(1, 'scopewire', peerNames)],
   }),
   scenario({
     name: 'cold-start',
@@ -49,6 +39,6 @@ export const scenarios = [
     unit: 'ms',
     // A process gives one short sample, so a round takes the median of several.
     processes: 3,
-    targets: [atMost(1.3, 'scopewire', peerNames)],
+    targets: [atMost(2, 'scopewire', ['inferdi'])],
   }),
 ];

@@ -1,17 +1,17 @@
 import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
-import { classesSource } from './source.js';
+import { classesSource, withRequest } from './source.js';
 
 const folder = new URL('../generated/', import.meta.url);
 
 function programSource(graph, contender, { way, counted }) {
   const keys = (providers) => `[${providers.map((provider) => contender.key(provider, graph)).join(', ')}]`;
   const work = graph.inScope
-    ? `const request = { id };${contender.request(graph)}`
+    ? `${withRequest(graph, 'const request = { id };')}${contender.request(graph)}`
     : `results[slot] = ${contender.get(graph)};`;
   return `${contender.imports}
 
 const built = ${counted ? `new Uint32Array(${graph.providers.length})` : 'undefined'};
-const disposals = { count: 0, delay: undefined };
+const disposals = { count: 0, commits: 0, delay: undefined };
 ${classesSource(graph.providers, { counted })}
 
 const started = performance.now();

@@ -16,16 +16,27 @@ export const isSingleton = (provider) => provider.lifetime === 'singleton';
 /** The async provider of a graph, if it has one. */
 export const asyncProvider = (graph) => graph.providers.find((provider) => provider.async);
 
+/** Statements that only a graph with a request value needs. */
+export const withRequest = (graph, statements) => (graph.taught ? '' : statements);
+
+/** The statements that use the controller of a request. The other providers are only built. */
+export function serve(graph, controller) {
+  if (!graph.taught) return `results[slot] = ${controller};`;
+  return `const controller = ${controller};
+      results[slot] = await controller.place?.(id);
+      await controller.transaction?.commit();`;
+}
+
 /**
  * A class, and the async factory of a provider that has one. Classes made by one shared function would share
  * V8's type feedback, which those of a real application do not.
  */
 function classSource(provider, counter) {
-  const { type, needs, disposable, async } = provider;
+  const { type, needs, disposable, async, opens, members = '' } = provider;
   const fields = needs.map(({ name }) => `this.${name} = ${name}; `).join('');
   const dispose = disposable ? ' async dispose() { disposals.count++; return disposals.delay; }' : '';
-  const factory = `\nasync function open${type}(${list(provider)}) { return new ${type}(${list(provider)}); }`;
-  const declaration = `class ${type} { constructor(${list(provider)}) { ${fields}${counter}}${dispose} }`;
+  const factory = `\n${opens ? '' : 'async '}function open${type}(${list(provider)}) { return ${opens ?? `new ${type}(${list(provider)})`}; }`;
+  const declaration = `class ${type} { constructor(${list(provider)}) { ${fields}${counter}}${dispose} ${members}}`;
   return declaration + (async ? factory : '');
 }
 

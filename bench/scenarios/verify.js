@@ -50,7 +50,7 @@ export class VerifiedProgram {
     const visit = (provider, instance) => {
       if (provider === request) return assert.deepEqual(instance, { id }, 'A scope has the wrong request.');
       const { type, lifetime, needs } = provider;
-      assert.equal(instance?.constructor.name, type);
+      assert.equal(`${instance?.model?.name ?? ''}${instance?.constructor.name}`, type);
       const cache = { singleton: this.#singletons, scoped: inScope }[lifetime];
       if (cache?.has(provider)) return assert.ok(cache.get(provider) === instance, `${type} is not shared.`);
       assert.ok(!this.#seen.has(instance), `${type} outlived its lifetime.`);
@@ -86,7 +86,12 @@ export class VerifiedProgram {
       }
       if (provider.disposable) disposals += expected;
     }
-    const { count } = this.#program.disposals;
+    const { count, commits } = this.#program.disposals;
+    assert.equal(
+      commits,
+      this.#graph.taught ? disposals : 0,
+      'A transaction was not committed exactly once.',
+    );
     assert.equal(count, disposals, `There were ${count} disposals, not ${disposals}.`);
   }
 }
