@@ -151,7 +151,7 @@ export class Scope {
    * await scope.commit();
    */
   commit(): Promise<void> {
-    return commitScope(this.#state) ?? Promise.resolve();
+    return commitScope(this.#state);
   }
 
   /**

@@ -36,7 +36,7 @@ export function buildForCallBack(resolver: Resolver, state: BuildScope, builtFor
   try {
     const value = build(resolver, state, builtFor);
     if (!(value instanceof Pending)) return value;
-    if (requester !== undefined) waitOrRefuse(requester, value);
+    if (requester !== undefined) waitOrRefuse(requester.pending, value);
     if (isInside) asked = [...(asked?.filter((earlier) => !earlier.done) ?? []), value];
     return value;
   } finally {
@@ -50,7 +50,7 @@ export function buildForCallBack(resolver: Resolver, state: BuildScope, builtFor
 export function waitOrRefuse(requester: Pending, wanted: Pending): void {
   const loop = waitsFor(wanted, requester);
   if (loop !== undefined) throw Failure.along(cycle(), loop);
-  requester.needs(wanted);
+  requester.waitsOn = [...unfinished(requester), wanted];
 }
 
 function noteAsked({ key }: Node, state: BuildScope, requester: Slot | undefined): void {
@@ -75,7 +75,7 @@ function refuseCycle(wanted: Resolver, state: BuildScope, requester: Constructio
   const loopFrom = ({ node }: Resolver): Node[] | undefined => {
     if (node.kind === 'transient') return isAbove(requester, node, state) ? [node] : undefined;
     const held = cellOf(node, state)?.value;
-    return held instanceof Pending ? waitsFor(held, requester) : undefined;
+    return held instanceof Pending ? waitsFor(held, requester.pending) : undefined;
   };
   const path = findPath(wanted, next, (resolver) => loopFrom(resolver) !== undefined);
   if (path !== undefined)
@@ -84,7 +84,7 @@ function refuseCycle(wanted: Resolver, state: BuildScope, requester: Constructio
 
 function isAbove(requester: Construction, node: Node, state: BuildScope): boolean {
   let above: Construction | undefined = requester;
-  while (above !== undefined && !(above.resolver.node === node && above.state === state))
+  while (above !== undefined && !(above.resolver.node === node && above.pending.state === state))
     above = above.requester;
   return above !== undefined && !above.done;
 }

@@ -2,10 +2,9 @@
 // come later than it otherwise would. The rest is built in one go afterwards, which saves a `Pending` for each.
 import { Failure } from '../errors/failure.js';
 import { activity } from '../scopes/activity.js';
-import { Continuation } from './continuation.js';
 import { findHeadStarts, type Path } from './head-start-paths.js';
 import type { BuildScope } from './host.js';
-import { Pending } from './pending.js';
+import { Pending, type Task } from './pending.js';
 import { build, nodesOf, type Resolver } from './resolver.js';
 import { tuning } from './tuning.js';
 
@@ -24,33 +23,30 @@ export function buildWithHeadStart(resolver: Resolver, state: BuildScope): unkno
   }
   // If something waited that was not known to, part of the rest may be ready sooner. A plain build finds what has begun.
   if (started === undefined || source.surprises !== surprises) return build(resolver, state, undefined);
-  return new AfterHeadStart(resolver, state, paths).after(started);
+  const rest = new Pending(resolver, state, undefined, undefined, BUILD_THE_REST);
+  rest.value = paths;
+  return rest.waitForAll(started).begin();
 }
 
-class AfterHeadStart extends Continuation {
-  private readonly paths: readonly Path[];
-
-  constructor(resolver: Resolver, state: BuildScope, paths: readonly Path[]) {
-    super(resolver, state, undefined);
-    this.paths = paths;
-  }
-
-  protected proceed(): unknown {
+/** Builds what was left, once the head starts are done. Until then the `value` of its `Pending` is their paths. */
+const BUILD_THE_REST: Task = {
+  resume(pending) {
+    pending.refuseIfLate();
     activity.count++;
     try {
-      return build(this.resolver, this.state, undefined);
+      return build(pending.resolver, pending.state, undefined);
     } finally {
       activity.count--;
     }
-  }
-
-  protected override explain({ resolver, failure }: Pending): Failure {
+  },
+  explain({ resolver, value }, thrown, failed) {
+    if (failed === undefined) return Failure.startingAt(resolver.node, thrown);
     return failureAlong(
-      this.paths.find((path) => path.at(-1)!.node.slot === resolver.node.slot)!,
-      failure,
+      (value as Path[]).find((path) => path.at(-1)!.node.slot === failed.resolver.node.slot)!,
+      thrown,
     );
-  }
-}
+  },
+};
 
 function findIfHot(resolver: Resolver, state: BuildScope): readonly Path[] | undefined {
   const paths = resolver.runs + 1 < tuning.hotAfter ? undefined : findHeadStarts(resolver, state.container);

@@ -10,6 +10,7 @@ import { BUILDING, Cell, Unready, Vacant } from '../scopes/cell.js';
 import { scopeValue } from '../scopes/scope-values.js';
 import { abandon } from './abandon.js';
 import type { BuildScope } from './host.js';
+import { isPending } from './construction.js';
 import { choiceFor, lazyHandleFor } from './lazy-handle.js';
 import { Pending } from './pending.js';
 import { build, type BuildFunction, type ProviderResolver, type Resolver, scopeOfLevel } from './resolver.js';
@@ -153,7 +154,7 @@ function finish(
     (resolver.mayWait && args.some(isPending))
   )
     return construct(resolver, state, builtFor, cell, args);
-  if (shortcut === 'factory') {
+  if (shortcut !== 'class') {
     plainFactory.asked = undefined;
     return receiveResult(
       resolver,
@@ -166,8 +167,4 @@ function finish(
   const instance = instantiate(node, args);
   receiveInstance(node, state, builtFor, instance);
   return instance;
-}
-
-function isPending(value: unknown): boolean {
-  return value instanceof Pending;
 }

@@ -7,6 +7,7 @@ import { type Cell, Unready } from '../scopes/cell.js';
 import { noteLazyUse } from '../scopes/order.js';
 import { closedError, servesItsInstances } from '../scopes/work.js';
 import { waitOrRefuse } from './call-backs.js';
+import type { Construction } from './construction.js';
 import type { BuildScope } from './host.js';
 import { Pending } from './pending.js';
 import { asPromise, resolve, resolveNow } from './resolve.js';
@@ -39,7 +40,7 @@ class LazyHandle implements Lazy<unknown> {
     this.#state = state;
     this.#builtFor = builtFor;
     // No plan knows who takes a handle with a marker.
-    this.#holder = node.holder ?? currentBuild<Pending>()?.resolver.node.slot;
+    this.#holder = node.holder ?? currentBuild<Construction>()?.resolver.node.slot;
   }
 
   get(): Promise<unknown> {
@@ -59,7 +60,7 @@ class LazyHandle implements Lazy<unknown> {
   #take(ask: typeof resolve): unknown {
     const earlier = this.#remembered;
     if (earlier instanceof Pending) {
-      const requester = ask === resolve ? currentBuild<Pending>() : undefined;
+      const requester = ask === resolve ? currentBuild<Construction>()?.pending : undefined;
       if (earlier.done) this.#remembered = earlier.failure === undefined ? earlier.value : UNUSED;
       else if (requester !== undefined) waitOrRefuse(requester, earlier);
     }

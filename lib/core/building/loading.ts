@@ -2,38 +2,28 @@
 import { Failure } from '../errors/failure.js';
 import { has, type Node, Trait, type UnloadedNode } from '../planning/node.js';
 import { findPath, reachable } from '../planning/search.js';
-import { Continuation } from './continuation.js';
 import type { BuildScope } from './host.js';
-import type { Pending } from './pending.js';
+import { Pending, type Task } from './pending.js';
 import type { Resolver } from './resolver.js';
 
 export function afterLoading(resolver: Resolver, state: BuildScope, askAgain: () => unknown): Pending {
-  const loading = new AfterLoading(resolver, state, askAgain).after([]);
-  const unloaded = [...reachable([resolver.node], stillUnloaded)].filter((node) => node.kind === 'unloaded');
-  Promise.all(unloaded.map((node) => load(resolver.node, node))).then(
-    () => loading.begin(),
-    (thrown: unknown) => loading.fail(thrown),
-  );
-  return loading;
+  const { node } = resolver;
+  const task: Task = {
+    resume(pending) {
+      pending.refuseIfLate();
+      state.container.replan();
+      return askAgain();
+    },
+    explain: (_, thrown) => Failure.startingAt(node, thrown),
+  };
+  const unloaded = [...reachable([node], stillUnloaded)].filter((each) => each.kind === 'unloaded');
+  const loading = Promise.all(unloaded.map((each) => load(node, each)));
+  return new Pending(resolver, state, undefined, undefined, task).waitFor(loading).begin();
 }
 
 /** From a node to a class that it needs and that has not been loaded. */
 export function pathToUnloaded(root: Node, goal?: Node): Node[] {
   return findPath(root, stillUnloaded, (node) => (goal ? node === goal : node.kind === 'unloaded'))!;
-}
-
-class AfterLoading extends Continuation {
-  readonly #askAgain: () => unknown;
-
-  constructor(resolver: Resolver, state: BuildScope, askAgain: () => unknown) {
-    super(resolver, state, undefined);
-    this.#askAgain = askAgain;
-  }
-
-  protected proceed(): unknown {
-    this.state.container.replan();
-    return this.#askAgain();
-  }
 }
 
 function stillUnloaded(node: Node): Node[] {

@@ -1,11 +1,13 @@
-import { errorOf, type Failure, plainStop } from '../errors/failure.js';
-import { thenable } from '../errors/run-problems.js';
+import { errorOf, Failure, plainStop } from '../errors/failure.js';
+import { scopeClosed, thenable } from '../errors/run-problems.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import type { Node } from '../planning/node.js';
 import { type Cell, Unready } from '../scopes/cell.js';
+import { cleanUpLate } from '../scopes/cleanup.js';
 import { isThenable } from '../scopes/promises.js';
-import type { Work } from '../scopes/scope-state.js';
+import type { Resource } from '../scopes/resource.js';
+import { Phase, type Work } from '../scopes/scope-state.js';
 import type { BuildScope } from './host.js';
 import type { Resolver } from './resolver.js';
 
@@ -14,43 +16,66 @@ export interface Waiter {
   wake(pending: Pending): void;
 }
 
-/** Waits for a user's promise. The promise that its `then` made can serve one caller, which saves a tick. */
-export interface PromiseLender {
-  /** A promise that settles as `pending.promise(key)` would, or `undefined` if someone has taken it. */
-  lend(pending: Pending, key: Key | undefined): Promise<unknown> | undefined;
+/** What a `Pending` does once its wait is over. */
+export interface Task {
+  /**
+   * Takes the value that was waited for last. Gives the instance or another `Pending` for it, or `pending` itself
+   * after making that wait again. It is called even if `pending` has failed meanwhile: see `refuseIfLate`.
+   */
+  resume(pending: Pending, value: unknown): unknown;
+  /** The failure of `pending`, given what was thrown, or the failure of `other`, which it was waiting for. */
+  explain(pending: Pending, thrown: unknown, other: Pending | undefined): Failure;
 }
+
+/** The task of a `Pending` that only passes on the outcome of another. */
+const FORWARD: Task = { resume: (_, value) => value, explain: (_, failure) => failure as Failure };
 
 /** Each waiter may settle and wake the next, which in a long chain would fill the stack. */
 const MAX_WAKE_DEPTH = 50;
 let wakeDepth = 0;
 
 /**
- * An instance that is on its way. It is not a promise, because a promise would swallow an instance that has
- * a `then` member, and because a failure that nobody waits for is no unhandled rejection.
+ * An instance that is on its way, and the only way in which building waits. It is not a promise, because a promise
+ * would swallow an instance that has a `then`, and because a failure that nobody waits for is no unhandled rejection.
+ * It has no subclasses, and TypeScript's `private`, because V8 then makes and reads it several times as fast.
  */
-export abstract class Pending<N extends Node = Node> extends Unready implements Work {
-  readonly resolver: Resolver<N>;
+export class Pending implements Work, Waiter {
+  readonly resolver: Resolver;
   readonly state: BuildScope;
   /** The cell of the singleton that it is, or is being built for. */
   readonly builtFor: Cell | undefined;
-  /** Set where all that it waits for is one promise. */
-  lender: PromiseLender | undefined = undefined;
+  /** The cell that it will fill. */
+  readonly cell: Cell | undefined;
+  task: Task;
   done = false;
+  /** The instance. Until it is done, this is its task's to use. */
   value: unknown = undefined;
   failure: Failure | undefined = undefined;
   /** What it has had to wait for, to find cycles and to name the async provider. */
   waitsOn: Pending[] | undefined = undefined;
   previousWork: Work | undefined = undefined;
   nextWork: Work | undefined = undefined;
+  private missing = 0;
   /** The first waiter is called directly, and any others through a promise. */
   private first: Waiter | undefined = undefined;
   private others: { readonly promise: Promise<void>; readonly wake: () => void } | undefined = undefined;
+  /** Waiting for a promise makes another, which can serve one caller for free: the borrower, who asked for a key. */
+  private spare: Promise<unknown> | undefined = undefined;
+  private borrower: Pending | undefined = undefined;
+  private borrowerKey: Key | undefined = undefined;
 
-  constructor(resolver: Resolver<N>, state: BuildScope, builtFor: Cell | undefined) {
-    super();
+  constructor(
+    resolver: Resolver,
+    state: BuildScope,
+    builtFor: Cell | undefined,
+    cell: Cell | undefined,
+    task: Task,
+  ) {
     this.resolver = resolver;
     this.state = state;
     this.builtFor = builtFor;
+    this.cell = cell;
+    this.task = task;
   }
 
   get kind(): 'build' {
@@ -61,39 +86,98 @@ export abstract class Pending<N extends Node = Node> extends Unready implements 
     return `building ${this.resolver.node.name}`;
   }
 
-  /** Stops waiting, and fails. It does nothing once it is done. */
-  abstract fail(thrown: unknown): void;
-
-  /** Settles when it is done. Given the key that was asked for, the promise carries the instance. */
-  promise(key?: Key): Promise<unknown> {
-    return (this.done ? undefined : this.lender?.lend(this, key)) ?? this.newPromise(key);
+  /** Makes its scope wait for it. To be called once, when it is first handed out. */
+  begin(): this {
+    this.state.addWork(this);
+    return this;
   }
 
-  /** What a promise's callback has to return, or throw, for that promise to settle as `promise(key)` does. */
-  outcome(key: Key | undefined): unknown {
-    if (!this.done) return this.newPromise(key);
-    if (this.failure !== undefined) throw this.failure.toError();
-    return key === undefined ? undefined : refuseThenable(key, this.value);
+  /** Resumes with what the promise gives. */
+  waitFor(promise: Promise<unknown>): this {
+    this.spare = promise.then(
+      (value) => this.afterPromise(true, value),
+      (thrown: unknown) => this.afterPromise(false, thrown),
+    );
+    return this;
   }
 
-  needs(other: Pending): void {
-    if (this.waitsOn === undefined) this.waitsOn = [other];
-    else this.waitsOn.push(other);
+  /** Resumes once all of these are done, and fails with the first that does. */
+  waitForAll(others: Pending[]): this {
+    this.missing = others.length;
+    this.waitsOn = this.waitsOn === undefined ? others : [...this.waitsOn, ...others];
+    for (let index = 0; index < others.length; index++) others[index]!.notifyIn(this.state, this);
+    return this;
   }
 
   /**
-   * Has `other` wake this one, which will go on to run user code. A promise brings this one's own async context
-   * back, so that one request never builds under another's. Within one scope a direct call does too, and is faster.
+   * Wakes a waiter that will go on to run user code in `state`. A promise brings the waiter's own async context back,
+   * so that one request never builds under another's. Within one scope a direct call does too, and is faster.
    */
-  protected follow(this: Pending & Waiter, other: Pending): void {
-    const { isTraced, node } = other.resolver;
-    const isSameContext =
-      other.state === this.state && this.state.parent !== undefined && !isTraced && node.level === undefined;
-    if (isSameContext) other.notify(this);
-    else other.notifyThroughPromise(this);
+  notifyIn(state: BuildScope, waiter: Waiter): void {
+    const { isTraced, node } = this.resolver;
+    if (state === this.state && state.parent !== undefined && !isTraced && node.level === undefined)
+      this.notify(waiter);
+    else this.notifyThroughPromise(waiter);
   }
 
-  protected settle(value: unknown, failure?: Failure): void {
+  wake(other: Pending): void {
+    if (this.done) return;
+    if (other.failure !== undefined) this.fail(other.failure, other);
+    else if (--this.missing === 0) this.resume(other.value);
+  }
+
+  /** Stops waiting. It does nothing once it is done. */
+  fail(thrown: unknown, other?: Pending): void {
+    if (!this.done) this.settle(undefined, this.task.explain(this, thrown, other));
+  }
+
+  /** For a task: throws if a timeout has stopped waiting for this, and then cleans up what it has made. */
+  refuseIfLate(made?: Resource): void {
+    if (this.done || this.state.phase === Phase.closed) throw tooLate(this, made);
+  }
+
+  /** Settles when it is done. Given the key that was asked for, the promise carries the instance. */
+  promise(key?: Key): Promise<unknown> {
+    const lender = this.spare === undefined && this.waitsOn?.length === 1 ? this.waitsOn[0]! : this;
+    // At the root, a start that times out fails it without its promise.
+    if (
+      lender.spare === undefined ||
+      lender.borrower !== undefined ||
+      lender.done ||
+      lender.state.parent === undefined
+    )
+      return this.newPromise(key);
+    lender.borrower = this;
+    lender.borrowerKey = key;
+    return lender.spare;
+  }
+
+  private afterPromise(isFulfilled: boolean, result: unknown): unknown {
+    const { borrower, borrowerKey } = this;
+    this.spare = this.borrower = undefined;
+    if (isFulfilled) this.resume(result);
+    else this.fail(result);
+    return borrower?.outcome(borrowerKey);
+  }
+
+  private resume(awaited: unknown): void {
+    let value: unknown;
+    try {
+      value = this.task.resume(this, awaited);
+    } catch (thrown) {
+      return this.fail(thrown);
+    }
+    if (value instanceof Pending) {
+      if (value === this) return;
+      this.task = FORWARD;
+      this.waitForAll([value]);
+    } else {
+      if (this.cell !== undefined) this.cell.value = value;
+      this.settle(value, undefined);
+    }
+  }
+
+  private settle(value: unknown, failure: Failure | undefined): void {
     this.done = true;
     this.value = value;
     this.failure = failure;
@@ -104,6 +188,13 @@ export abstract class Pending<N extends Node = Node> extends Unready implements 
     if (first !== undefined) wakeSoon(first, this);
     // Until here it counts as running work, so a scope that is closing still serves its first waiter.
     this.state.removeWork(this);
+  }
+
+  /** What a promise's callback has to return, or throw, for that promise to settle as `promise(key)` does. */
+  private outcome(key: Key | undefined): unknown {
+    if (!this.done) return this.newPromise(key);
+    if (this.failure !== undefined) throw this.failure.toError();
+    return key === undefined ? undefined : refuseThenable(key, this.value);
   }
 
   private newPromise(key: Key | undefined): Promise<unknown> {
@@ -135,6 +226,9 @@ export abstract class Pending<N extends Node = Node> extends Unready implements 
   }
 }
 
+// As `extends` would, but without a call of the base constructor.
+Object.setPrototypeOf(Pending.prototype, Unready.prototype);
+
 function wakeSoon(waiter: Waiter, pending: Pending): void {
   if (wakeDepth >= MAX_WAKE_DEPTH) return wakeLater(waiter, pending);
   wakeDepth++;
@@ -144,6 +238,13 @@ function wakeSoon(waiter: Waiter, pending: Pending): void {
 
 function wakeLater(waiter: Waiter, pending: Pending): void {
   queueMicrotask(() => waiter.wake(pending));
+}
+
+function tooLate({ state, resolver, failure }: Pending, made: Resource | undefined): Failure {
+  const late =
+    failure ?? new Failure(scopeClosed(`finish building ${resolver.node.name}`, state.parent === undefined));
+  cleanUpLate(state, made, late.toError());
+  return late;
 }
 
 /** What it is still waiting for. */

@@ -1,6 +1,7 @@
 import { has, type Node, type ProviderNode, Rank, Trait } from '../planning/node.js';
 import { type MarkedMethod, markedMethodsOf, NO_METHODS } from '../reflection/methods.js';
 import type { Cell } from '../scopes/cell.js';
+import type { DisposerName } from '../scopes/resource.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import type { BuildScope, ResolverSource } from './host.js';
 
@@ -29,8 +30,8 @@ export class Resolver<N extends Node = Node> {
   reachesAsync: boolean;
   /** One of its own functions is declared `async`, or has been seen to return a promise. */
   waits = false;
-  /** Set when one `new` or one factory call builds it, with no hooks, so the general steps can be skipped. */
-  shortcut: 'class' | 'factory' | undefined = undefined;
+  /** Set when one `new` or one call builds it, with no hooks, so the general steps can be skipped. */
+  shortcut: 'class' | 'factory' | 'generator' | undefined = undefined;
   /** Its functions are followed across their awaits, in case they call back into the container. */
   isTraced = false;
   /** It may give a thenable without a word, since that is meant or has been warned of. */
@@ -44,6 +45,8 @@ export class Resolver<N extends Node = Node> {
   /** The prototype of its last instance, and the marked methods that this has. */
   prototype: object | null | undefined = undefined;
   methods: readonly MarkedMethod[] = NO_METHODS;
+  /** Generated for a hot factory or generator: the disposer of a result that needs nothing else done, or `undefined`. */
+  quickLook: ((result: unknown) => DisposerName | false | undefined) | undefined = undefined;
   private linked: readonly Resolver[] | undefined = undefined;
 
   constructor(node: N, source: ResolverSource) {
@@ -57,6 +60,12 @@ export class Resolver<N extends Node = Node> {
 
   get dependencies(): readonly Resolver[] {
     return (this.linked ??= this.node.dependencies!.map((node) => this.source.forNode(node)));
+  }
+
+  /** Notes that one of its functions has returned a promise. */
+  sawPromise(): void {
+    if (!this.waits) this.source.surprises++;
+    this.waits = true;
   }
 
   /** Its instances nearly always have one prototype. */

@@ -87,12 +87,14 @@ export class Resolvers implements ResolverSource {
     const asksItsScope = mayCallBack && (node.kind === 'singleton' || needsKind(node, 'scope'));
     if (resolver.isTraced || asksItsScope || hasMethods) return;
     if (type !== undefined) resolver.shortcut = steps.length === 0 ? 'class' : undefined;
-    else if (node.kind !== 'singleton' && isPlainFactory(node)) resolver.shortcut = 'factory';
+    else if (node.kind !== 'singleton' && isPlainCall(node))
+      resolver.shortcut = node.slot.provider.kind as 'factory' | 'generator';
   }
 }
 
-function isPlainFactory(node: ProviderNode): boolean {
-  if (node.slot.provider.kind !== 'factory' || node.steps.length !== 1) return false;
+function isPlainCall(node: ProviderNode): boolean {
+  const { kind } = node.slot.provider;
+  if ((kind !== 'factory' && kind !== 'generator') || node.steps.length !== 1) return false;
   return !needsKind(node, 'choice') && !hasMarkers(node.steps[0]!.call as Callable, node.dependencies!);
 }
 

@@ -1,14 +1,17 @@
 // How the interpreter and generated code finish a node once they have its arguments.
+import { Failure } from '../errors/failure.js';
 import type { ProviderNode } from '../planning/node.js';
 import type { Cell } from '../scopes/cell.js';
-import { markFinished, track } from '../scopes/ownership.js';
+import { addResource, markFinished, track } from '../scopes/ownership.js';
 import { isPromise } from '../scopes/promises.js';
-import { Construction } from './construction.js';
-import { Continuation } from './continuation.js';
+import type { CleanupGenerator } from '../scopes/resource.js';
+import { abandon } from './abandon.js';
+import { Construction, isPending, valueOf } from './construction.js';
 import type { BuildScope } from './host.js';
-import { Pending } from './pending.js';
+import { Pending, type Task } from './pending.js';
 import type { ProviderResolver, Resolver } from './resolver.js';
 import { checkAwaited, injectMethods } from './results.js';
+import { asGenerator, yielded } from './steps.js';
 
 /** What the plain factory on the call stack has asked the container for, and may be waiting for. */
 export const plainFactory = { asked: undefined as Pending[] | undefined };
@@ -21,12 +24,19 @@ export function construct(
   cell: Cell | undefined,
   args: unknown[],
 ): unknown {
-  const { kind } = resolver.node;
-  if (kind !== 'alias' && kind !== 'list')
+  const { node } = resolver;
+  if (node.kind !== 'alias' && node.kind !== 'list')
     return new Construction(resolver as ProviderResolver, state, builtFor, cell, args).start();
-  const waiting = args.filter((argument) => argument instanceof Pending);
-  if (waiting.length > 0) return new AfterMembers(resolver, state, builtFor, args).after(waiting);
-  return kind === 'list' ? args : args[0];
+  const collect = (): unknown => (node.kind === 'list' ? args.map(valueOf) : valueOf(args[0]));
+  if (!args.some(isPending)) return collect();
+  const task: Task = {
+    resume(pending) {
+      pending.refuseIfLate();
+      return collect();
+    },
+    explain: (_, thrown) => Failure.at(node, thrown),
+  };
+  return new Pending(resolver, state, builtFor, cell, task).waitForAll(args.filter(isPending)).begin();
 }
 
 /** Takes what a plain class's constructor gave. */
@@ -39,35 +49,62 @@ export function receiveInstance(
   markFinished(track(state, node, instance, builtFor));
 }
 
-/** Takes what a plain factory returned, which was called with `plainFactory.asked` cleared. Gives what `construct` does. */
+/** Takes what a plain factory or generator returned, which was called with `plainFactory.asked` cleared. Gives what `construct` does. */
 export function receiveResult(
   resolver: ProviderResolver,
   state: BuildScope,
   builtFor: Cell | undefined,
   cell: Cell | undefined,
-  result: unknown,
+  returned: unknown,
 ): unknown {
-  const { asked } = plainFactory;
+  const generator = resolver.shortcut === 'generator' ? asGenerator(returned) : undefined;
+  const result = generator === undefined ? returned : generator.next();
+  if (!isPromise(result)) return takeResult(resolver, state, builtFor, result, generator, undefined);
+
+  resolver.sawPromise();
+  const pending = new Pending(resolver, state, builtFor, cell, TAKE_RESULT);
+  pending.value = generator;
+  pending.waitsOn = plainFactory.asked;
   plainFactory.asked = undefined;
-  if (isPromise(result)) return new Construction(resolver, state, builtFor, cell).startAfter(result, asked);
-  const resource = track(state, resolver.node, result, builtFor);
-  checkAwaited(resolver, result, 'factory', state);
-  injectMethods(resolver, result, state);
-  markFinished(resource);
-  return result;
+  return pending.waitFor(result).begin();
 }
 
-/** A list, or an alias, whose members are not all there yet. */
-class AfterMembers extends Continuation {
-  readonly #members: unknown[];
+/** Until it is done, the `value` of its `Pending` is the generator, if there is one. */
+const TAKE_RESULT: Task = {
+  resume(pending, result) {
+    const { resolver, state, builtFor, value } = pending;
+    return takeResult(
+      resolver as ProviderResolver,
+      state,
+      builtFor,
+      result,
+      value as CleanupGenerator | undefined,
+      pending,
+    );
+  },
+  explain: ({ resolver, state, cell }, thrown) => abandon(resolver.node, state, cell, thrown),
+};
 
-  constructor(resolver: Resolver, state: BuildScope, builtFor: Cell | undefined, members: unknown[]) {
-    super(resolver, state, builtFor);
-    this.#members = members;
+function takeResult(
+  resolver: ProviderResolver,
+  state: BuildScope,
+  builtFor: Cell | undefined,
+  result: unknown,
+  generator: CleanupGenerator | undefined,
+  pending: Pending | undefined,
+): unknown {
+  const { node } = resolver;
+  const instance = generator === undefined ? result : yielded(result);
+  const disposer = resolver.quickLook?.(instance);
+  const resource =
+    generator === undefined
+      ? track(state, node, instance, builtFor, disposer)
+      : addResource(state, node.slot, instance, builtFor, generator);
+  pending?.refuseIfLate(resource);
+  if (disposer === undefined) {
+    checkAwaited(resolver, instance, node.slot.provider.kind, state);
+    injectMethods(resolver, instance, state);
   }
-
-  protected proceed(): unknown {
-    const values = this.#members.map((member) => (member instanceof Pending ? member.value : member));
-    return this.resolver.node.kind === 'list' ? values : values[0];
-  }
+  markFinished(resource);
+  return instance;
 }

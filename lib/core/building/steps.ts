@@ -27,21 +27,22 @@ export function instantiate({ type, arity }: ProviderNode, args: readonly unknow
   return new type!(...(arity === args.length ? args : args.slice(0, arity)));
 }
 
-/** Gives the step's result, a promise or a `Pending` for it, or an `Untouched`. `by.value` is the instance so far. */
+/** Gives the step's result, a promise or a `Pending` for it, or an `Untouched`. */
 export function runStep(
   { role, call, from, to }: Step,
   dependencies: unknown[],
-  by: Pending<ProviderNode>,
+  instance: unknown,
+  by: Pending,
 ): unknown {
   const args = to - from === dependencies.length ? dependencies : dependencies.slice(from, to);
   if (role !== 'make')
     return typeof call === 'object'
-      ? invoke(call, undefined, [...args, by.value], by)
-      : callMember(by.value, call, [], by);
+      ? invoke(call, undefined, [...args, instance], by)
+      : callMember(instance, call, [], by);
   if (typeof call !== 'object') return takeMember(args[0], call, args.slice(1), by);
 
   const result = invoke(call, undefined, args, by);
-  const { kind } = by.resolver.node.slot.provider;
+  const { kind } = by.resolver.node.slot!.provider;
   return kind === 'value' || kind === 'alias' ? new Untouched(result) : result;
 }
 

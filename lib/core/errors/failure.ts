@@ -48,6 +48,12 @@ export class Failure {
     return path.reduceRight((inner, stop) => Failure.at(stop, inner), thrown) as Failure;
   }
 
+  /** What was thrown, if it is a failure that has a path already, and otherwise the failure of `stop`. */
+  static startingAt(stop: Stop, thrown: unknown): Failure {
+    const failure = failureBehind(thrown);
+    return failure !== undefined && failure.#stop !== undefined ? failure : Failure.at(stop, thrown);
+  }
+
   /** The failure of `stop`, given what was thrown while building it. */
   static at(stop: Stop, thrown: unknown): Failure {
     // An error from a call back into the container keeps its code, and its path goes on.

@@ -22,6 +22,8 @@ const SUSPEND = /* @__PURE__ */ new Error(
   'A Dependency() marker is waiting for its value, and its function will be called again.',
 );
 
+const NOT_OBTAINED = /* @__PURE__ */ new Unready();
+
 /** What building a dependency ahead of its marker threw. It counts only if the marker does ask for that key. */
 class Thrown extends Unready {
   constructor(readonly error: unknown) {
@@ -91,26 +93,32 @@ export class Call implements MarkerSource {
     return undefined;
   }
 
-  /** Settles when the next attempt can be made. Hand a rejection to `unlessGuessed`. */
-  ready(): Promise<unknown> {
+  /** The failure of a guess is left for its marker to throw, which may name another key this time. */
+  get isGuessing(): boolean {
+    return this.guessed > 0;
+  }
+
+  /** For a caller who will wait for these, and then attempt again. */
+  takeWaiting(): Pending[] {
     const waiting = this.waiting!;
     this.waiting = undefined;
     this.hasWaited = true;
+    return waiting;
+  }
+
+  /** Settles when the next attempt can be made, or a dependency has failed. */
+  ready(): Promise<unknown> {
+    const waiting = this.takeWaiting();
     return waiting.length === 1
       ? waiting[0]!.promise()
       : Promise.all(waiting.map((pending) => pending.promise()));
-  }
-
-  /** The failure of a guess is left for its marker to throw, which may name another key this time. */
-  unlessGuessed(error: unknown): void {
-    if (this.guessed <= 0) throw error;
   }
 
   /** Attempts until the function has run. `box` keeps a result that is not a promise from being taken for one. */
   async retry(box: (result: unknown) => unknown = (result) => result): Promise<unknown> {
     let result: unknown;
     while (this.waiting !== undefined) {
-      await this.ready().catch((error: unknown) => this.unlessGuessed(error));
+      await this.ready().catch((error: unknown) => this.isGuessing || Promise.reject(error));
       result = this.attempt();
     }
     return isPromise(result) ? result : box(result);
@@ -158,8 +166,9 @@ export class Call implements MarkerSource {
   }
 
   private build(index: number, key: Key, resolver: Resolver): unknown {
-    const obtained = (this.obtained ??= []);
-    if (!(index in obtained)) {
+    const obtained = this.obtained ?? (this.obtained = [NOT_OBTAINED]);
+    while (obtained.length <= index) obtained.push(NOT_OBTAINED);
+    if (obtained[index] === NOT_OBTAINED) {
       const outer = markers.source;
       markers.source = undefined;
       try {

@@ -9,6 +9,7 @@ import { findPath } from '../planning/search.js';
 import type { Callable } from '../reflection/callable.js';
 import { isCurrent, makeCurrent } from '../scopes/ambient.js';
 import { openScope } from '../scopes/open.js';
+import { listResources } from '../scopes/ownership.js';
 import type { RunningCall } from '../scopes/running-calls.js';
 import type { ScopeState, Work } from '../scopes/scope-state.js';
 import { Call } from './call.js';
@@ -16,9 +17,9 @@ import type { CallSite } from './call-site.js';
 
 /**
  * What a call has to do with its scope. One that belongs to the root starts with `none`. If it turns out to need a
- * scope, it `holds` the ambient one, or has one `opened` for it.
+ * scope, it `holds` the ambient one, or has one `opened` for it. A handler's is `held` by its adapter.
  */
-type ScopeUse = 'none' | 'holds' | 'opened' | 'run';
+type ScopeUse = 'none' | 'held' | 'holds' | 'opened' | 'run';
 
 /** One call of a function or a method. It keeps its scope open while it runs. */
 export class FunctionCall extends Call implements RunningCall {
@@ -39,7 +40,7 @@ export class FunctionCall extends Call implements RunningCall {
     super(callable, state, self, args, undefined);
     this.site = site;
     this.use = use;
-    if (use !== 'none') state.addWork(this);
+    if (this.holdsScope) state.addWork(this);
   }
 
   get kind(): 'call' {
@@ -56,13 +57,12 @@ export class FunctionCall extends Call implements RunningCall {
     return this.use === 'run' || this.use === 'opened';
   }
 
-  /** It has a scope of its own that its caller did not ask for. */
-  get isInOpenedScope(): boolean {
-    return this.use === 'opened';
+  get holdsScope(): boolean {
+    return this.use !== 'none' && this.use !== 'held';
   }
 
   release(): void {
-    if (this.use === 'none') return;
+    if (!this.holdsScope) return;
     this.state.removeWork(this);
     this.onEnd?.();
   }
@@ -72,14 +72,10 @@ export class FunctionCall extends Call implements RunningCall {
     return state.parent === undefined || isCurrent(state) ? super.attempt() : this.attemptInScope();
   }
 
-  /** Warns if the scope that was opened for it has something to commit, whose key `findKey` gives. */
-  checkCommit(findKey: () => Key | undefined): void {
-    const { site, state } = this;
-    const key = !site.hasWarned && state.container.settings.ambient === undefined && findKey();
-    if (!key) return;
-    const path = [site.name, keyName(key)] as const;
-    state.container.warnings.report(separateCommit(...path), path.map(plainStop));
-    site.hasWarned = true;
+  /** What a lazy handle, or the scope itself, has given is only known by the end. */
+  checkBeforeCommit(): void {
+    if (this.use === 'opened')
+      this.checkCommit(() => listResources(this.state).find(({ uncommitted }) => uncommitted)?.slot.key);
   }
 
   protected override withListed(args: unknown[]): unknown[] {
@@ -112,6 +108,16 @@ export class FunctionCall extends Call implements RunningCall {
       if (this.state.container.ambient !== undefined) this.waiting ??= [];
     }
     this.state.addWork(this);
+  }
+
+  /** Warns if the scope that was opened for it has something to commit, whose key `findKey` gives. */
+  private checkCommit(findKey: () => Key | undefined): void {
+    const { site, state } = this;
+    const key = !site.hasWarned && state.container.settings.ambient === undefined && findKey();
+    if (!key) return;
+    const path = [site.name, keyName(key)] as const;
+    state.container.warnings.report(separateCommit(...path), path.map(plainStop));
+    site.hasWarned = true;
   }
 
   private checkCommitOf(start: Node): void {

@@ -12,7 +12,7 @@ import { Call } from './call.js';
 import type { CallSite } from './call-site.js';
 import { FunctionCall } from './function-call.js';
 import type { CallScope } from './host.js';
-import { type OnReturn, runCall } from './run.js';
+import { runCall } from './run.js';
 
 /** Calls a function in a scope. At the root it takes the ambient scope, or opens one if it turns out to need one. */
 export function callInjected(
@@ -21,12 +21,10 @@ export function callInjected(
   home: CallScope,
   self: unknown,
   args: unknown[],
-  onReturn?: OnReturn,
 ): Promise<unknown> {
   const isRoot = home.parent === undefined;
   return runCall(
     new FunctionCall(callable, site, isRoot ? orAmbient(home) : home, isRoot ? 'none' : 'holds', self, args),
-    onReturn,
   );
 }
 

@@ -7,9 +7,9 @@ import { arityOf, type Callable, callableOf } from '../reflection/callable.js';
 import { declaredSignature, methodCallable } from '../reflection/methods.js';
 import { showsMarkers } from '../reflection/signature.js';
 import { acceptsWork, closedError } from '../scopes/work.js';
-import { callInjected } from './functions.js';
+import { FunctionCall } from './function-call.js';
 import type { CallScope } from './host.js';
-import type { OnReturn } from './run.js';
+import { type OnReturn, runCall } from './run.js';
 
 type Members = Record<PropertyKey, unknown>;
 
@@ -109,7 +109,8 @@ export class Handler {
     onReturn?: OnReturn,
   ): Promise<unknown> {
     const given = arity < args.length ? args.slice(0, arity) : args;
-    return callInjected(callable, state.container.callSites.of(callable), state, self, given, onReturn);
+    const site = state.container.callSites.of(callable);
+    return runCall(new FunctionCall(callable, site, state, 'held', self, given), onReturn);
   }
 }
 

@@ -1,104 +1,153 @@
 // Sees a function call through to its end, and commits and closes a scope that is the call's own.
-import { syncGeneratorInScope } from '../errors/usage.js';
-import { makeCurrent } from '../scopes/ambient.js';
-import { closeScope } from '../scopes/closing.js';
-import { commitScope } from '../scopes/commit.js';
-import { listResources } from '../scopes/ownership.js';
+import type { Pending, Waiter } from '../building/pending.js';
+import { closeThen } from '../scopes/closing.js';
+import { commitThen } from '../scopes/commit.js';
+import type { Sequel } from '../scopes/hooks.js';
 import { callsEnded } from '../scopes/running-calls.js';
 import type { WorkError } from '../scopes/scope-state.js';
-import { acceptsWork, closedError, Hold } from '../scopes/work.js';
 import type { FunctionCall } from './function-call.js';
+import { asyncGeneratorIn, closeWhenItEnds } from './generators.js';
 
 /** Is shown what a function itself returned, before that is awaited. */
 export type OnReturn = (result: unknown) => void;
 
-/** One async function for all of it, because each further one would cost a request about a tenth more. */
-export async function runCall(call: FunctionCall, onReturn?: OnReturn): Promise<unknown> {
-  let result: unknown;
-  let generator: AsyncGenerator | undefined;
-  try {
-    result = call.attempt();
-    while (call.waiting !== undefined) {
-      try {
-        await call.ready();
-      } catch (error) {
-        call.unlessGuessed(error);
-      }
-      result = call.attempt();
-    }
-    onReturn?.(result);
-    result = await result;
-    generator = call.ownsScope ? asyncGeneratorIn(result, call) : undefined;
-    const committing = call.ownsScope && generator === undefined ? commit(call) : undefined;
-    if (committing !== undefined) await committing;
-  } catch (error) {
-    call.release();
-    if (call.ownsScope) await closeScope(call.state, { error });
-    throw error;
-  }
-  call.release();
-  if (generator !== undefined) closeWhenItEnds(generator, call);
-  else if (call.ownsScope) await closeScope(call.state);
-  return result;
-}
-
-function commit(call: FunctionCall): Promise<void> | undefined {
-  return callsEnded(call.state, call)?.then(() => commitNow(call)) ?? commitNow(call);
-}
-
-function commitNow(call: FunctionCall): Promise<void> | undefined {
-  // What a lazy handle or the scope itself gave is only known by now.
-  if (call.isInOpenedScope)
-    call.checkCommit(() => listResources(call.state).find(({ uncommitted }) => uncommitted)?.slot.key);
-  return commitScope(call.state);
-}
-
-/** A generator's body runs after its call has returned. A sync one could not wait for the commit at its end. */
-function asyncGeneratorIn(result: unknown, call: FunctionCall): AsyncGenerator | undefined {
-  if (typeof (result as Partial<Generator> | undefined)?.next !== 'function') return undefined;
-  const tag = (result as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
-  if (tag === 'Generator' && call.state.resources !== undefined) throw syncGeneratorInScope(call.label);
-  return tag === 'AsyncGenerator' ? (result as AsyncGenerator) : undefined;
-}
-
-/** Only a generator that runs to its end commits: `return` may as well mean that its consumer has failed. */
-function closeWhenItEnds(generator: AsyncGenerator, call: FunctionCall): void {
-  const { state } = call;
-  let hold: Hold | undefined;
-  let ending: Promise<void> | undefined;
-  let isCutShort = false;
-
-  const close = (failed?: WorkError): Promise<void> => {
-    hold?.release();
-    return closeScope(state, failed);
-  };
-  const fail = async (error: unknown): Promise<never> => {
-    await close({ error });
-    throw error;
-  };
-  const succeed = async (): Promise<void> => {
-    try {
-      if (!isCutShort) await commit(call);
-    } catch (error) {
-      return fail(error);
-    }
-    return close();
-  };
-
-  for (const name of ['next', 'throw', 'return'] as const) {
-    const resume = generator[name].bind(generator) as (value: unknown) => Promise<IteratorResult<unknown>>;
-    const step = async (value: unknown): Promise<IteratorResult<unknown>> => {
-      if (ending !== undefined) return resume(value);
-      isCutShort ||= name === 'return';
-      if (!isCutShort && !acceptsWork(state)) throw closedError(state, `go on with ${call.label}`);
-      // One that is never started must not hold up a shutdown.
-      hold ??= new Hold(state, call.label);
-      const result = await makeCurrent(state, resume, value).catch(
-        (error: unknown) => (ending ??= fail(error)) as never,
-      );
-      if (result.done) await (ending ??= succeed());
+export function runCall(call: FunctionCall, onReturn?: OnReturn): Promise<unknown> {
+  const outcome = attempt(call, onReturn);
+  if (outcome === undefined || call.ownsScope) return new Run(call, onReturn).start(outcome);
+  if (!call.holdsScope) return outcome;
+  return outcome.then(
+    (result) => {
+      call.release();
       return result;
-    };
-    Object.defineProperty(generator, name, { value: step, writable: true, configurable: true });
+    },
+    (error: unknown) => {
+      call.release();
+      throw error;
+    },
+  );
+}
+
+/** Gives nothing if the call has to wait. */
+function attempt(call: FunctionCall, onReturn: OnReturn | undefined): Promise<unknown> | undefined {
+  try {
+    const result = call.attempt();
+    if (call.waiting !== undefined) return undefined;
+    onReturn?.(result);
+    return Promise.resolve(result);
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
+
+/**
+ * The steps in order: wait for dependencies, call, commit, close. Each calls the next from its own callback, because
+ * awaiting them would make the request that the README teaches a third slower.
+ */
+class Run implements Waiter, Sequel {
+  private readonly call: FunctionCall;
+  private readonly onReturn: OnReturn | undefined;
+  private resolve: ((result: unknown) => void) | undefined = undefined;
+  private reject: ((error: unknown) => void) | undefined = undefined;
+  private result: unknown = undefined;
+  private failure: WorkError | undefined = undefined;
+  private isClosing = false;
+
+  constructor(call: FunctionCall, onReturn: OnReturn | undefined) {
+    this.call = call;
+    this.onReturn = onReturn;
+  }
+
+  start(outcome: Promise<unknown> | undefined): Promise<unknown> {
+    const promise = new Promise((resolve, reject) => {
+      this.resolve = resolve;
+      this.reject = reject;
+    });
+    this.follow(outcome, true);
+    return promise;
+  }
+
+  /** The one dependency that it was waiting for is done. */
+  wake({ failure }: Pending): void {
+    if (failure === undefined) this.attemptAgain();
+    else this.dependencyFailed(failure.toError());
+  }
+
+  /** The commit, or else the close, has succeeded. */
+  done(): void {
+    if (!this.isClosing) this.close();
+    else if (this.failure === undefined) this.resolve!(this.result);
+    else this.reject!(this.failure.error);
+  }
+
+  /** Any step has failed. The error of a failed close includes that of the work. */
+  failed(error: unknown): void {
+    if (this.isClosing) return this.reject!(error);
+    this.failure = { error };
+    this.close();
+  }
+
+  private follow(outcome: Promise<unknown> | undefined, isFirst: boolean): void {
+    if (outcome !== undefined) {
+      outcome.then(
+        (result) => this.returned(result),
+        (error: unknown) => this.failed(error),
+      );
+    } else if (isFirst && this.call.ownsScope && this.call.waiting!.length === 1) {
+      // In a new scope, it has started that build itself, and so is woken in its own async context.
+      this.call.takeWaiting()[0]!.notifyIn(this.call.state, this);
+    } else {
+      this.waitThroughPromise();
+    }
+  }
+
+  private waitThroughPromise(): void {
+    this.call.ready().then(
+      () => this.attemptAgain(),
+      (error: unknown) => this.dependencyFailed(error),
+    );
+  }
+
+  private attemptAgain(): void {
+    this.follow(attempt(this.call, this.onReturn), false);
+  }
+
+  private dependencyFailed(error: unknown): void {
+    if (this.call.isGuessing) this.attemptAgain();
+    else this.failed(error);
+  }
+
+  private returned(result: unknown): void {
+    const { call } = this;
+    this.result = result;
+    if (!call.ownsScope) return this.close();
+    try {
+      const generator = asyncGeneratorIn(result, call);
+      if (generator === undefined) return this.commit();
+      closeWhenItEnds(generator, call);
+    } catch (error) {
+      return this.failed(error);
+    }
+    call.release();
+    this.resolve!(result);
+  }
+
+  private commit(): void {
+    const { call } = this;
+    const calls = callsEnded(call.state, call);
+    if (calls !== undefined) return this.commitAfter(calls);
+    call.checkBeforeCommit();
+    commitThen(call.state, this);
+  }
+
+  private commitAfter(calls: Promise<void>): void {
+    calls.then(() => this.commit()).catch((error: unknown) => this.failed(error));
+  }
+
+  private close(): void {
+    const { call } = this;
+    this.isClosing = true;
+    call.release();
+    if (call.ownsScope) closeThen(call.state, this.failure, this);
+    else this.done();
   }
 }

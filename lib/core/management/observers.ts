@@ -13,10 +13,16 @@ export type Listener = (event: EventIn<object>) => unknown;
 export class Observers implements BuildObserver {
   /** Replaced, never changed, so that a listener may stop while it is called. */
   listeners: readonly Listener[] = [];
+  /** Reading the global takes a quarter of the time that reading the clock does. */
+  readonly #clock = performance;
   readonly #openedAt = new Map<ScopeState, number>();
 
+  now(): number {
+    return this.#clock.now();
+  }
+
   scopeOpened(state: ScopeState): void {
-    const startedAt = performance.now();
+    const startedAt = this.now();
     this.#openedAt.set(state, startedAt);
     this.#emit({ type: 'scope-opened', scope: state.scope, startedAt });
   }
@@ -26,13 +32,13 @@ export class Observers implements BuildObserver {
     const startedAt = this.#openedAt.get(state);
     if (startedAt === undefined) return;
     this.#openedAt.delete(state);
-    const duration = performance.now() - startedAt;
+    const duration = this.now() - startedAt;
     const event = { type: 'scope-closed', scope: state.scope, startedAt, duration } as const;
     this.#emit(failed === undefined ? event : { ...event, ...failed });
   }
 
   built({ scope }: ScopeState, node: ProviderNode, startedAt: number): void {
-    const duration = performance.now() - startedAt;
+    const duration = this.now() - startedAt;
     const { key, name, provider } = node.slot;
     const dependencies = providersBehind(node, []);
     this.#emit({
@@ -58,7 +64,7 @@ export class Observers implements BuildObserver {
     startedAt: number,
     failed?: WorkError,
   ): void {
-    const duration = performance.now() - startedAt;
+    const duration = this.now() - startedAt;
     const { key, name, provider } = slot;
     const event = { type, scope: state.scope, key, name, lifetime: provider.lifetime, startedAt, duration };
     this.#emit((failed === undefined ? event : { ...event, ...failed }) as EventIn<object>);

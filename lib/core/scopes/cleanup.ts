@@ -1,25 +1,48 @@
 import { errorOf, plainStop } from '../errors/failure.js';
 import { generatorMisuse } from '../errors/run-problems.js';
-import { keyName } from '../keys/key-name.js';
 import { warnOfHazard } from '../planning/hazards.js';
 import type { InstanceHook } from '../registry/provider.js';
 import { makeCurrent } from './ambient.js';
-import { asPromise, observeHook } from './hooks.js';
+import { asPromise } from './hooks.js';
 import { listResources, rememberOwned, untrack } from './ownership.js';
 import { isPromise } from './promises.js';
 import type { CleanupGenerator, Resource } from './resource.js';
 import type { ScopeState, WorkError } from './scope-state.js';
 
-/** Runs one cleanup. Gives a promise only if there is something to wait for. */
-export function cleanUp(
+/** What follows a cleanup that had to be waited for. It is given the cleanup's failure, if any. */
+type Next<A, R> = (failure: WorkError | undefined, state: ScopeState, argument: A) => R | Promise<R>;
+
+/**
+ * Runs one cleanup, and never throws. If it ends at once, this gives its failure, if any. Otherwise it gives a promise
+ * of what `next` does.
+ */
+export function cleanUp<A, R>(
   state: ScopeState,
   resource: Resource,
   failed: WorkError | undefined,
-): Promise<unknown> | undefined {
+  next: Next<A, R>,
+  argument: A,
+): WorkError | undefined | Promise<R> {
   if (resource.cleanup === false) return undefined;
   // Under `strict`, such a generator was never started.
   if (failed !== undefined) warnOfHazard(state.container.warnings, resource.slot);
-  return observeHook('cleaned', state, resource, runCleanup, failed);
+  const startedAt = state.container.observers?.now();
+  let running: Promise<unknown> | undefined;
+  try {
+    running = startCleanup(resource, failed);
+  } catch (error) {
+    return ended(state, resource, startedAt, failureOf(resource, failed, error));
+  }
+  if (running === undefined) return ended(state, resource, startedAt, undefined);
+
+  const reject = (error: unknown): R | Promise<R> =>
+    next(ended(state, resource, startedAt, failureOf(resource, failed, error)), state, argument);
+  return running.then(
+    (result) =>
+      refuseSecondYield(resource, result)?.catch(reject) ??
+      next(ended(state, resource, startedAt, undefined), state, argument),
+    reject,
+  );
 }
 
 /** Runs every cleanup in turn, whatever fails, and gives the failures. */
@@ -30,44 +53,55 @@ export async function cleanUpAll(
 ): Promise<unknown[]> {
   const failures: unknown[] = [];
   for (const resource of resources) {
-    try {
-      await makeCurrent(state, cleanUp, state, resource, failed);
-    } catch (failure) {
-      failures.push(failure);
-    }
+    const failure = await makeCurrent(state, () =>
+      cleanUp(state, resource, failed, (outcome) => outcome, undefined),
+    );
+    if (failure !== undefined) failures.push(failure.error);
   }
   return failures;
 }
 
-function runCleanup(resource: Resource, failed: WorkError | undefined): Promise<unknown> | undefined {
+function startCleanup(resource: Resource, failed: WorkError | undefined): Promise<unknown> | undefined {
   const { cleanup, instance } = resource;
-  if (typeof cleanup === 'object') return resume(resource, cleanup, failed);
   if (cleanup === true) return asPromise((resource.slot.provider.dispose as InstanceHook)(instance));
-  return asPromise((instance as Record<PropertyKey, () => unknown>)[cleanup as PropertyKey]!());
+  if (typeof cleanup !== 'object')
+    return asPromise((instance as Record<PropertyKey, () => unknown>)[cleanup as PropertyKey]!());
+  const result = failed && cleanup.throw ? cleanup.throw(failed.error) : cleanup.next();
+  return isPromise(result) ? result : refuseSecondYield(resource, result);
 }
 
-function resume(
-  resource: Resource,
-  generator: CleanupGenerator,
-  failed: WorkError | undefined,
-): Promise<unknown> | undefined {
-  const expectEnd = (result: IteratorResult<unknown>): Promise<unknown> | undefined => {
-    if (result.done) return undefined;
-    const misuse = errorOf(generatorMisuse('yielded a second time'), [plainStop(keyName(resource.slot.key))]);
-    // Its `finally` blocks still run.
-    return Promise.resolve(generator.return?.()).then(() => Promise.reject(misuse));
-  };
-  const unlessRethrown = (thrown: unknown): undefined => {
-    if (failed === undefined || thrown !== failed.error) throw thrown;
-  };
+function refuseSecondYield({ cleanup, slot }: Resource, result: unknown): Promise<never> | undefined {
+  return typeof cleanup !== 'object' || (result as IteratorResult<unknown>).done
+    ? undefined
+    : stopGenerator(cleanup, slot.name);
+}
 
-  try {
-    const result = failed && generator.throw ? generator.throw(failed.error) : generator.next();
-    if (!isPromise(result)) return expectEnd(result as IteratorResult<unknown>);
-    return (result as Promise<IteratorResult<unknown>>).then(expectEnd, unlessRethrown);
-  } catch (thrown) {
-    return unlessRethrown(thrown);
-  }
+async function stopGenerator(generator: CleanupGenerator, name: string): Promise<never> {
+  // Its `finally` blocks still run.
+  await generator.return?.();
+  throw errorOf(generatorMisuse('yielded a second time'), [plainStop(name)]);
+}
+
+/** A generator that rethrows the work's own error has not failed. */
+function failureOf(
+  { cleanup }: Resource,
+  failed: WorkError | undefined,
+  error: unknown,
+): WorkError | undefined {
+  return typeof cleanup === 'object' && failed !== undefined && error === failed.error
+    ? undefined
+    : { error };
+}
+
+function ended(
+  state: ScopeState,
+  { slot }: Resource,
+  startedAt: number | undefined,
+  failure: WorkError | undefined,
+): WorkError | undefined {
+  if (startedAt !== undefined)
+    state.container.observers?.hookEnded('cleaned', state, slot, startedAt, failure);
+  return failure;
 }
 
 /** Cleans up what a build has made after everyone stopped waiting for it. */

@@ -5,6 +5,7 @@ import { reachable } from '../planning/search.js';
 import { isInsideResolve } from './activity.js';
 import { isCurrent, makeCurrent } from './ambient.js';
 import { cleanUp } from './cleanup.js';
+import { follow, markHandled, type Sequel } from './hooks.js';
 import { dependentsFirst } from './order.js';
 import { rememberOwned, replaceResources } from './ownership.js';
 import { Closing, Phase, type ScopeState, type WorkError } from './scope-state.js';
@@ -62,48 +63,70 @@ function noteFailure(state: ScopeState, failure: unknown): void {
   (closingOf(state).failures ??= []).push(failure);
 }
 
-function begin(state: ScopeState, timeout: number): Promise<void> {
-  const isBusy = state.work !== undefined || state.firstChild !== undefined || isInsideResolve();
-  state.closed = CLOSED;
-  const outcome = isBusy ? drain(state, timeout) : startCleanups(state);
-  // A scope with nothing to wait for has been released already.
-  if (state.closed !== undefined) state.closed = outcome;
-  return outcome;
+export function closeThen(state: ScopeState, failed: WorkError | undefined, sequel: Sequel): void {
+  if (state.phase !== Phase.open || failed !== undefined || isBusy(state))
+    follow(closeScope(state, failed), sequel);
+  else void startCleanups(state, sequel);
 }
 
-function startCleanups(state: ScopeState): Promise<void> {
+function isBusy(state: ScopeState): boolean {
+  return state.work !== undefined || state.firstChild !== undefined || isInsideResolve();
+}
+
+function begin(state: ScopeState, timeout: number): Promise<void> {
+  if (!isBusy(state)) return startCleanups(state, undefined);
+  state.closed = CLOSED;
+  return remember(state, drain(state, timeout));
+}
+
+function startCleanups(state: ScopeState, sequel: Sequel | undefined): Promise<void> {
   state.phase = Phase.closed;
+  const isDrained = state.closed !== undefined;
+  state.closed ??= CLOSED;
   if (state.parent === undefined || state.indexes !== undefined) prepareCleanups(state);
-  return (isCurrent(state) ? runCleanups(state) : makeCurrent(state, runCleanups, state)) ?? CLOSED;
+  const cleaning = isCurrent(state)
+    ? runCleanups(undefined, state, sequel)
+    : makeCurrent(state, runCleanups, undefined, state, sequel);
+  return cleaning === undefined ? CLOSED : isDrained ? cleaning : remember(state, cleaning);
+}
+
+/** Keeps the promise for further callers of `close`, unless the scope has been released already. */
+function remember(state: ScopeState, closed: Promise<void>): Promise<void> {
+  if (state.closed !== undefined) state.closed = closed;
+  return closed;
 }
 
 /** Runs cleanups until one has to be waited for. Written without `await`, so that sync ones cost no promise. */
-function runCleanups(state: ScopeState): Promise<void> | undefined {
+function runCleanups(
+  last: WorkError | undefined,
+  state: ScopeState,
+  sequel: Sequel | undefined,
+): Promise<void> | undefined {
+  if (last !== undefined) noteFailure(state, last.error);
   for (let resource = state.resources; resource !== undefined; resource = state.resources) {
     state.resources = resource.next;
-    try {
-      const running = cleanUp(state, resource, state.closing?.failed);
-      if (running === undefined) continue;
-      return running.then(
-        () => (state.resources === undefined ? finish(state) : runCleanups(state)),
-        (failure: unknown) => {
-          noteFailure(state, failure);
-          return runCleanups(state);
-        },
-      );
-    } catch (failure) {
-      noteFailure(state, failure);
-    }
+    const outcome = cleanUp(state, resource, state.closing?.failed, runCleanups, sequel);
+    if (outcome === undefined) continue;
+    if (!('error' in outcome)) return outcome;
+    noteFailure(state, outcome.error);
   }
-  return finish(state);
+  return finish(state, sequel);
 }
 
-function finish(state: ScopeState): Promise<void> | undefined {
-  const { closing, container } = state;
+function finish(state: ScopeState, sequel: Sequel | undefined): Promise<void> | undefined {
+  const { closing, closed, container } = state;
   state.release();
   container.observers?.scopeClosed(state, closing?.failed);
   if (state.parent === undefined) container.release();
-  return closing?.failures && Promise.reject(closeFailed(closing.failures, closing.failed));
+  if (closing?.failures === undefined) return void sequel?.done();
+
+  const error = closeFailed(closing.failures, closing.failed);
+  const failure = Promise.reject(error);
+  if (sequel === undefined) return failure;
+  markHandled(failure);
+  markHandled(closed);
+  sequel.failed(error);
+  return failure;
 }
 
 function prepareCleanups(state: ScopeState): void {
@@ -127,7 +150,7 @@ async function drain(state: ScopeState, timeout: number): Promise<void> {
     else await Promise.all(state.children().map((child) => closeChild(state, child)));
   }
   for (const timer of closing.deadlines ?? []) clearTimeout(timer);
-  return startCleanups(state);
+  return startCleanups(state, undefined);
 }
 
 async function closeChild(parent: ScopeState, child: ScopeState): Promise<void> {

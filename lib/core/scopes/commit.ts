@@ -1,43 +1,121 @@
-import { makeCurrent } from './ambient.js';
-import { asPromise, observeHook } from './hooks.js';
+import { isCurrent, makeCurrent } from './ambient.js';
+import { asPromise, follow, markHandled, type Sequel } from './hooks.js';
 import { dependentsFirst } from './order.js';
 import type { Resource } from './resource.js';
-import { Phase, type ScopeState } from './scope-state.js';
-import { acceptsWork, closedError, Hold } from './work.js';
+import { Phase, type ScopeState, type Work, type WorkError } from './scope-state.js';
+import { acceptsWork, closedError } from './work.js';
 
 export function needsCommit(state: ScopeState): boolean {
   return state.committing !== undefined || firstUncommitted(state.resources) !== undefined;
 }
 
-/** Runs the commit hooks, dependents first. Gives nothing if there is nothing to wait for. */
-export function commitScope(state: ScopeState): Promise<void> | undefined {
+/** Runs the commit hooks, dependents first. */
+export function commitScope(state: ScopeState): Promise<void> {
   if (!acceptsWork(state)) return Promise.reject(closedError(state, 'commit'));
   // A failed commit stays, so that a second call cannot commit the rest.
-  return needsCommit(state) ? (state.committing ??= makeCurrent(state, runHooks, state)) : undefined;
+  return state.committing ?? begin(state, undefined) ?? Promise.resolve();
 }
 
-async function runHooks(state: ScopeState): Promise<void> {
-  const hold = new Hold(state, 'commit()');
-  try {
-    let due = nextToCommit(state, state.resources);
-    while (due !== undefined) {
-      if (state.phase === Phase.closed) throw closedError(state, 'commit');
+export function commitThen(state: ScopeState, sequel: Sequel): void {
+  if (state.committing === undefined && acceptsWork(state)) void begin(state, sequel);
+  else follow(commitScope(state), sequel);
+}
+
+function begin(state: ScopeState, sequel: Sequel | undefined): Promise<void> | undefined {
+  const first = nextToCommit(state, state.resources);
+  if (first === undefined) return void sequel?.done();
+  const commit = new Commit(state, first, sequel);
+  return (state.committing = isCurrent(state)
+    ? commit.runHooks()
+    : makeCurrent(state, () => commit.runHooks()));
+}
+
+/** One run of a scope's commit hooks, which keeps the scope open. */
+class Commit implements Work {
+  previousWork: Work | undefined = undefined;
+  nextWork: Work | undefined = undefined;
+  private readonly state: ScopeState;
+  private readonly sequel: Sequel | undefined;
+  private due: Resource | undefined;
+  /** As the running hook began: the resource that would be next, and the scope's newest. */
+  private following: Resource | undefined = undefined;
+  private newest: Resource | undefined = undefined;
+  private startedAt: number | undefined = undefined;
+
+  constructor(state: ScopeState, first: Resource, sequel: Sequel | undefined) {
+    this.state = state;
+    this.due = first;
+    this.sequel = sequel;
+    state.addWork(this);
+  }
+
+  get kind(): 'hold' {
+    return 'hold';
+  }
+
+  get label(): string {
+    return 'commit()';
+  }
+
+  /** Runs hooks until one has to be waited for. */
+  runHooks(): Promise<void> | undefined {
+    const { state } = this;
+    for (let due = this.due; due !== undefined; due = this.due) {
+      if (state.phase === Phase.closed) return this.fail(closedError(state, 'commit'));
       due.uncommitted = false;
-      const newest = state.resources;
-      const following = nextToCommit(state, due.next);
-      await observeHook('committed', state, due, commit, undefined);
-      // A hook may have built something, whose own hook has to come first.
-      const isUnchanged = state.resources === newest || state.phase === Phase.closed;
-      due = isUnchanged ? following : nextToCommit(state, state.resources);
+      this.newest = state.resources;
+      this.following = nextToCommit(state, due.next);
+      this.startedAt = state.container.observers?.now();
+      let running: Promise<unknown> | undefined;
+      try {
+        running = asPromise(due.slot.provider.commit!(due.instance));
+      } catch (error) {
+        return this.hookFailed(error);
+      }
+      if (running !== undefined) return this.waitFor(running);
+      this.hookEnded(undefined);
     }
     state.committing = undefined;
-  } finally {
-    hold.release();
+    state.removeWork(this);
+    this.sequel?.done();
+    return undefined;
   }
-}
 
-function commit({ slot, instance }: Resource): Promise<unknown> | undefined {
-  return asPromise(slot.provider.commit!(instance));
+  private waitFor(running: Promise<unknown>): Promise<void> {
+    return running.then(
+      () => {
+        this.hookEnded(undefined);
+        return this.runHooks();
+      },
+      (error: unknown) => this.hookFailed(error),
+    );
+  }
+
+  private hookEnded(failed: WorkError | undefined): void {
+    const { state, startedAt } = this;
+    if (startedAt !== undefined)
+      state.container.observers?.hookEnded('committed', state, this.due!.slot, startedAt, failed);
+    // A hook may have built something, whose own hook has to come first.
+    const isUnchanged = state.resources === this.newest || state.phase === Phase.closed;
+    this.due = isUnchanged ? this.following : nextToCommit(state, state.resources);
+  }
+
+  private hookFailed(error: unknown): Promise<void> {
+    this.hookEnded({ error });
+    return this.fail(error);
+  }
+
+  private fail(error: unknown): Promise<void> {
+    const { state, sequel } = this;
+    const failure = Promise.reject(error);
+    state.committing ??= failure;
+    state.removeWork(this);
+    if (sequel !== undefined) {
+      markHandled(state.committing);
+      sequel.failed(error);
+    }
+    return failure;
+  }
 }
 
 function nextToCommit(state: ScopeState, from: Resource | undefined): Resource | undefined {

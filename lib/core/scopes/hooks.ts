@@ -1,6 +1,14 @@
 // What commit hooks and cleanups share.
-import { isObject, type Resource } from './resource.js';
-import type { ScopeState } from './scope-state.js';
+import { isObject } from './resource.js';
+
+/**
+ * What follows a commit or a close. It is called from the callback that ends that step, where waiting for the step's
+ * promise would cost a tick more.
+ */
+export interface Sequel {
+  done(): void;
+  failed(error: unknown): void;
+}
 
 /** A hook may return any thenable, as query builders do. */
 export function asPromise(result: unknown): Promise<unknown> | undefined {
@@ -8,25 +16,15 @@ export function asPromise(result: unknown): Promise<unknown> | undefined {
   return isObject(result) && 'then' in result ? Promise.resolve(result) : undefined;
 }
 
-/** Calls `hook(resource, argument)`, and tells any observers how it went. */
-export function observeHook<A>(
-  type: 'committed' | 'cleaned',
-  state: ScopeState,
-  resource: Resource,
-  hook: (resource: Resource, argument: A) => Promise<unknown> | undefined,
-  argument: A,
-): Promise<unknown> | undefined {
-  const { observers } = state.container;
-  if (observers === undefined) return hook(resource, argument);
-  const startedAt = performance.now();
-  const succeed = (): undefined => void observers.hookEnded(type, state, resource.slot, startedAt);
-  const fail = (error: unknown): never => {
-    observers.hookEnded(type, state, resource.slot, startedAt, { error });
-    throw error;
-  };
-  try {
-    return hook(resource, argument)?.then(succeed, fail) ?? succeed();
-  } catch (error) {
-    return fail(error);
-  }
+/** For a step that is already under way, or has to wait before it begins. */
+export function follow(step: Promise<void>, sequel: Sequel): void {
+  step.then(
+    () => sequel.done(),
+    (error: unknown) => sequel.failed(error),
+  );
+}
+
+/** Keeps a rejection that a sequel has been told of from counting as unhandled. */
+export function markHandled(promise: Promise<unknown> | undefined): void {
+  promise?.catch(() => {});
 }

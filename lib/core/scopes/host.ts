@@ -32,9 +32,11 @@ export interface ScopeHost {
 }
 
 export interface ScopeObserver {
+  /** The time for `startedAt`. */
+  now(): number;
   scopeOpened(state: ScopeState): void;
   scopeClosed(state: ScopeState, failed: WorkError | undefined): void;
-  /** Reports a hook that has ended. `startedAt` is from `performance.now()`. */
+  /** Reports a hook that has ended. */
   hookEnded(
     type: 'committed' | 'cleaned',
     state: ScopeState,

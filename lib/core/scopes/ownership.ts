@@ -3,22 +3,24 @@ import type { Node, ProviderNode } from '../planning/node.js';
 import type { Slot } from '../planning/slot.js';
 import type { Cell } from './cell.js';
 import { ListIndex, LONG_LIST } from './list-index.js';
-import { type Cleanup, disposerOf, isObject, Resource } from './resource.js';
+import { type Cleanup, type DisposerName, disposerOf, isObject, Resource } from './resource.js';
 import type { ScopeState } from './scope-state.js';
 
 /**
  * Makes what a constructor or a factory gave a resource of the scope, unless it has no cleanup and no commit hook.
- * An object that another provider has already is left for that one to clean up.
+ * An object that another provider has already is left for that one to clean up. A caller that has looked for its
+ * disposer passes that.
  */
 export function track(
   state: ScopeState,
   node: ProviderNode,
   instance: unknown,
   builtFor: Cell | undefined,
+  disposer?: DisposerName | false,
 ): Resource | undefined {
   const { slot } = node;
   const { dispose, commit, kind, target } = slot.provider;
-  let cleanup = typeof dispose === 'function' || disposerOf(instance);
+  let cleanup = typeof dispose === 'function' || (disposer ?? disposerOf(instance));
   if (cleanup === false && commit === undefined) return undefined;
 
   // A registered value is cleaned up last, whether or not it was ever resolved.

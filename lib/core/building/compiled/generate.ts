@@ -12,6 +12,7 @@ import { Pending } from '../pending.js';
 import { build, type BuildFunction, type ProviderResolver, type Resolver } from '../resolver.js';
 import { construct, plainFactory, receiveInstance, receiveResult } from '../shortcuts.js';
 import { MAX_HOT_HEIGHT, tuning } from '../tuning.js';
+import { generateQuickLook } from './quick-look.js';
 import { mayGenerateCode, Table } from './table.js';
 
 /** The nodes under construction at one point in the code, innermost first. */
@@ -156,6 +157,7 @@ class Writer {
     if (shortcut === undefined || this.#host.observers !== undefined) return undefined;
     if (shortcut === 'class')
       return `${target} = new ${this.#use(node.type)}(${args});\n${this.#tracking(resolver as ProviderResolver, target)}`;
+    resolver.quickLook ??= generateQuickLook(resolver);
     const call = `${this.#use((node.steps[0]!.call as Callable).fn)}(${args})`;
     return `${this.#use(plainFactory)}.asked = undefined;\n${target} = ${this.#use(receiveResult)}(${context}, ${call}); ${this.#noteWait(resolver, target)}`;
   }
