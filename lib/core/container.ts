@@ -9,6 +9,7 @@ import { callProvider } from './injection/functions.js';
 import { injectMethods } from './injection/methods.js';
 import type { ManagedContainer } from './management/host.js';
 import type { Observers } from './management/observers.js';
+import type { ScopeValueNode } from './planning/node.js';
 import { Plan } from './planning/plan.js';
 import { type Slot, Slots } from './planning/slot.js';
 import { AutoProviders } from './registry/auto-providers.js';
@@ -45,6 +46,7 @@ export class Container implements ManagedContainer {
   singletons = new Singletons();
   callBacks = new CallBackLog();
   observers: Observers | undefined = undefined;
+  lastProvided: ScopeValueNode | undefined = undefined;
   #plan: Plan | undefined = undefined;
 
   constructor(configurator: object, settings: Settings) {
@@ -72,7 +74,7 @@ export class Container implements ManagedContainer {
   replan(): void {
     this.values.registryChanged();
     if (this.#plan === undefined) return;
-    this.#plan = undefined;
+    this.#plan = this.lastProvided = undefined;
     this.resolvers.clear();
   }
 

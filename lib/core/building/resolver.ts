@@ -1,4 +1,5 @@
 import { has, type Node, type ProviderNode, Rank, Trait } from '../planning/node.js';
+import type { Slot } from '../planning/slot.js';
 import { type MarkedMethod, markedMethodsOf, NO_METHODS } from '../reflection/methods.js';
 import type { Cell } from '../scopes/cell.js';
 import type { DisposerName } from '../scopes/resource.js';
@@ -18,6 +19,7 @@ export type BuildFunction<N extends Node = Node> = (
 /** A checked node, with all that building it has taught. It is dropped with its plan. */
 export class Resolver<N extends Node = Node> {
   readonly node: N;
+  readonly slot: Slot | undefined;
   readonly source: ResolverSource;
   /** `value` is its instance for as long as the plan lasts: it is a constant, or a singleton that has been built. */
   isReady: boolean;
@@ -51,6 +53,7 @@ export class Resolver<N extends Node = Node> {
 
   constructor(node: N, source: ResolverSource) {
     this.node = node;
+    this.slot = node.slot;
     this.source = source;
     this.isReady = node.kind === 'constant';
     this.value = node.kind === 'constant' ? node.value : undefined;

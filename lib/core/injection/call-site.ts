@@ -24,10 +24,15 @@ export class CallSite {
     this.name = name || '(anonymous function)';
   }
 
-  /** The resolver for the function's n-th dependency. */
+  /** The resolver for the function's n-th dependency, if that had this key last time. */
+  known(index: number, key: Key): Resolver | undefined {
+    return this.#keys[index] === key && this.#version === this.#source.version
+      ? this.#resolvers[index]
+      : undefined;
+  }
+
   resolverAt(index: number, key: Key): Resolver {
-    const isKnown = this.#keys[index] === key && this.#version === this.#source.version;
-    return isKnown ? this.#resolvers[index]! : this.#learn(index, key);
+    return this.known(index, key) ?? this.#learn(index, key);
   }
 
   note(key: Key): void {

@@ -11,11 +11,16 @@ import type { Callable } from '../reflection/callable.js';
 import { MarkerKeys } from '../reflection/marker-keys.js';
 import { countMarkers, omittedPosition } from '../reflection/signature.js';
 import { activity } from '../scopes/activity.js';
+import { isCurrent, makeCurrent } from '../scopes/ambient.js';
 import { type Cell, isReady, Unready } from '../scopes/cell.js';
 import { isPromise } from '../scopes/promises.js';
-import { Phase } from '../scopes/scope-state.js';
+import type { RunningCall } from '../scopes/running-calls.js';
+import { Phase, type Work } from '../scopes/scope-state.js';
 import { closedError, servesItsInstances } from '../scopes/work.js';
-import { markers, type MarkerSource, strayKeyOf } from './marker.js';
+import { prepareScope, ScopeUse } from './call-scope.js';
+import type { CallSite } from './call-site.js';
+import { passMarkers, watchForLateMarker } from './late-markers.js';
+import { markers, type MarkerSource } from './marker.js';
 import { bindToInstance } from './owner.js';
 
 const SUSPEND = /* @__PURE__ */ new Error(
@@ -24,56 +29,103 @@ const SUSPEND = /* @__PURE__ */ new Error(
 
 const NOT_OBTAINED = /* @__PURE__ */ new Unready();
 
-/** What building a dependency ahead of its marker threw. It counts only if the marker does ask for that key. */
+/** What building a dependency threw. If that was ahead of its marker, it counts only once the marker asks for that key. */
 class Thrown extends Unready {
   constructor(readonly error: unknown) {
     super();
   }
 }
 
-/** One call of a factory or a hook, whose listed dependencies are among its arguments already. */
-export class Call implements MarkerSource {
+/** One call of a function, in as many attempts as its markers need. */
+export class Call implements MarkerSource, RunningCall {
+  readonly callable: Callable;
+  /** Absent for a factory or a hook, whose listed dependencies are among its arguments already. */
+  readonly site: CallSite | undefined;
+  state: BuildScope;
+  /** One of `ScopeUse`. */
+  use: number;
+  /** The cell of the singleton that a factory or a hook is building. */
+  builtFor: Cell | undefined = undefined;
   markersLeft = 0;
   /** Set when an attempt has ended early, with what has to be done before the next. */
   waiting: Pending[] | undefined = undefined;
-  state: BuildScope;
-  protected readonly callable: Callable;
+  /** The arguments of this attempt. */
+  passed: unknown[];
+  previousWork: Work | undefined = undefined;
+  nextWork: Work | undefined = undefined;
+  onEnd: (() => void) | undefined = undefined;
   private readonly self: unknown;
   private readonly args: unknown[];
-  private readonly builtFor: Cell | undefined;
-  /** The index of the next dependency in this attempt: listed ones first, then markers. */
+  /** The index of the next dependency in this attempt, and that of the first which is a marker's. */
   private cursor = 0;
+  private firstMarker = 0;
   /** What earlier attempts obtained, by that index, so that a transient is built once. */
   private obtained: unknown[] | undefined = undefined;
-  /** The arguments of this attempt, and how many of its dependencies are not markers. */
-  private passed: unknown[];
-  private listed = 0;
   private hasWaited = false;
-  /** How many dependencies were obtained for keys that their markers have yet to name. -1 before the guess. */
+  /** Up to this index, dependencies were obtained for the keys that their markers named before. -1 until then. */
   private guessed = -1;
 
   constructor(
     callable: Callable,
+    site: CallSite | undefined,
     state: BuildScope,
+    use: number,
     self: unknown,
     args: unknown[],
-    builtFor: Cell | undefined,
   ) {
     this.callable = callable;
+    this.site = site;
     this.state = state;
+    this.use = use;
     this.self = self;
     this.args = this.passed = args;
-    this.builtFor = builtFor;
+    if (this.holdsScope) state.addWork(this);
+  }
+
+  get kind(): 'call' {
+    return 'call';
+  }
+
+  get label(): string {
+    const name = this.callable.name || 'anonymous function';
+    return this.ownsScope ? `run(${name})` : `a call of ${name}`;
+  }
+
+  get holdsScope(): boolean {
+    return this.use !== ScopeUse.borrows && this.use !== ScopeUse.undecided;
+  }
+
+  /** Its scope is to be committed and closed when it ends. */
+  get ownsScope(): boolean {
+    return this.use === ScopeUse.runs || this.use === ScopeUse.opened;
+  }
+
+  /** The failure of a guess is left for its marker to throw, which may name another key this time. */
+  get isGuessing(): boolean {
+    return this.guessed > 0;
+  }
+
+  release(): void {
+    if (!this.holdsScope) return;
+    this.state.removeWork(this);
+    this.onEnd?.();
   }
 
   /** Gives the function's result, unless it leaves `waiting` set. */
   attempt(): unknown {
-    const { fn, signature, markerKeys } = this.callable;
+    const { state } = this;
+    return state.parent === undefined || isCurrent(state)
+      ? this.attemptHere()
+      : makeCurrent(state, attemptIn, this);
+  }
+
+  attemptHere(): unknown {
+    const { fn, keys, signature, markerKeys } = this.callable;
     this.cursor = 0;
-    this.passed = this.withListed(this.args);
-    if (markerKeys?.arePassed) this.passMarkers(markerKeys);
-    this.listed = this.cursor;
-    if (this.guessed < 0 && markerKeys?.areSteady && this.waiting === undefined) this.guess(markerKeys);
+    this.passed = keys === undefined || this.site === undefined ? this.args : this.withListed(keys);
+    if (markerKeys?.arePassed) passMarkers(this, markerKeys);
+    this.firstMarker = this.cursor;
+    if (markerKeys?.areSteady && this.guessed < 0 && this.waiting === undefined) this.guess(markerKeys);
     if (this.waiting !== undefined) return undefined;
 
     this.markersLeft = countMarkers(signature, this.passed);
@@ -91,11 +143,6 @@ export class Call implements MarkerSource {
     // An async function turns the signal into a rejection.
     if (isPromise(result)) result.catch(() => {});
     return undefined;
-  }
-
-  /** The failure of a guess is left for its marker to throw, which may name another key this time. */
-  get isGuessing(): boolean {
-    return this.guessed > 0;
   }
 
   /** For a caller who will wait for these, and then attempt again. */
@@ -127,7 +174,7 @@ export class Call implements MarkerSource {
   valueFor(key: Key): unknown {
     if (this.hasWaited || this.guessed > 0) this.noteKey(key);
     this.markersLeft--;
-    const value = this.obtain(this.closed(key));
+    const value = this.obtain(key, true);
     if (this.waiting === undefined) return value;
     // If more markers are sure to follow, the last one suspends, so that they are all built at once.
     if (this.markersLeft > 0 && this.callable.signature.independent && !this.callable.isWrapper)
@@ -135,79 +182,90 @@ export class Call implements MarkerSource {
     throw SUSPEND;
   }
 
-  protected withListed(args: unknown[]): unknown[] {
-    return args;
-  }
-
-  protected resolverAt(_index: number, key: Key): Resolver {
-    return this.state.container.resolvers.forKey(key);
-  }
-
-  /** Called before anything is built for the call, and may give it another scope. */
-  protected prepareFor(_resolver: Resolver): void {}
-
-  /** Gives the dependency, or else adds to `waiting`. A failure ends the call, even if an earlier one is waiting. */
-  protected obtain(key: Key): unknown {
+  /** Gives the next dependency, or else adds to `waiting`. A failure ends the call, even if an earlier one is waiting. */
+  obtain(key: Key, isMarked: boolean): unknown {
     const index = this.cursor++;
-    const resolver = this.resolverAt(index, key);
+    const known = this.site?.known(index, key);
     const { state } = this;
+    if (
+      known !== undefined &&
+      state.phase === Phase.open &&
+      activity.count === 0 &&
+      this.use < ScopeUse.opened
+    ) {
+      if (known.isReady) return known.value;
+      const cell = known.slot && state.findCell(known.slot);
+      if (cell !== undefined && isReady(cell.value)) return cell.value;
+    }
+    try {
+      return this.build(index, key, isMarked, known);
+    } catch (error) {
+      this.waiting = undefined;
+      throw error;
+    }
+  }
+
+  private build(index: number, named: Key, isMarked: boolean, known: Resolver | undefined): unknown {
+    // A marker in a method of a generic class may use that class's type arguments.
+    const key =
+      known === undefined && isMarked && isOpen(named)
+        ? bindToInstance(named, this.self, this.callable.fn)
+        : named;
+    const { state } = this;
+    const resolver = known ?? this.site?.resolverAt(index, key) ?? state.container.resolvers.forKey(key);
     // A cleanup may still use a singleton that is there already.
     if (
       state.phase !== Phase.open &&
       !servesItsInstances(state) &&
       !(resolver.isReady && state.closed !== undefined)
     )
-      this.abort(closedError(state, 'resolve', key));
+      throw closedError(state, 'resolve', key);
     if (resolver.isReady && activity.count === 0) return resolver.value;
-    this.prepareFor(resolver);
-    const { slot } = resolver.node;
-    const cell = slot !== undefined && activity.count === 0 ? state.findCell(slot) : undefined;
-    return cell !== undefined && isReady(cell.value) ? cell.value : this.build(index, key, resolver);
-  }
+    if (this.use >= ScopeUse.opened) prepareScope(this, resolver.node);
 
-  private build(index: number, key: Key, resolver: Resolver): unknown {
     const obtained = this.obtained ?? (this.obtained = [NOT_OBTAINED]);
     while (obtained.length <= index) obtained.push(NOT_OBTAINED);
-    if (obtained[index] === NOT_OBTAINED) {
-      const outer = markers.source;
-      markers.source = undefined;
-      try {
-        obtained[index] = resolve(key, resolver, this.state, this.builtFor);
-      } catch (error) {
-        obtained[index] = new Thrown(error);
-      }
-      markers.source = outer;
-    }
+    if (obtained[index] === NOT_OBTAINED) obtained[index] = this.resolve(key, resolver);
     const value = obtained[index];
     if (isReady(value)) return value;
-    if (!(value instanceof Pending)) this.abort((value as Thrown).error);
-    if (value.failure !== undefined) this.abort(value.failure.toError());
+    if (!(value instanceof Pending)) throw (value as Thrown).error;
+    if (value.failure !== undefined) throw value.failure.toError();
     if (value.done) return value.value;
     if (this.waiting === undefined) this.waiting = [value];
     else this.waiting.push(value);
     return undefined;
   }
 
-  protected abort(error: unknown): never {
-    this.waiting = undefined;
-    throw error;
+  private resolve(key: Key, resolver: Resolver): unknown {
+    // A marker in a constructor is not this call's.
+    const outer = markers.source;
+    markers.source = undefined;
+    try {
+      return resolve(key, resolver, this.state, this.builtFor);
+    } catch (error) {
+      return new Thrown(error);
+    } finally {
+      markers.source = outer;
+    }
   }
 
-  /** A marker in a method of a generic class may use that class's type arguments. */
-  private closed(key: Key): Key {
-    return isOpen(key) ? bindToInstance(key, this.self, this.callable.fn) : key;
+  private withListed(keys: readonly Key[]): unknown[] {
+    const all = new Array<unknown>(keys.length + this.args.length);
+    for (let index = 0; index < all.length; index++)
+      all[index] = index < keys.length ? this.obtain(keys[index]!, false) : this.args[index - keys.length];
+    return all;
   }
 
-  /** Starts what the markers named last time, in their order, as far as the first that fails. */
+  /** Starts what the markers named before, in their order, as far as the first that fails. */
   private guess({ byPosition }: MarkerKeys): void {
     try {
       for (let at = this.nextPosition(); at >= 0 && byPosition[at] !== undefined; at = this.nextPosition())
-        this.obtain(this.closed(byPosition[at]!));
+        this.obtain(byPosition[at]!, true);
     } catch {
       // Its marker will throw it.
     }
-    this.guessed = this.cursor > this.listed ? this.cursor : 0;
-    this.cursor = this.listed;
+    this.guessed = this.cursor > this.firstMarker ? this.cursor : 0;
+    this.cursor = this.firstMarker;
   }
 
   private noteKey(key: Key): void {
@@ -220,53 +278,19 @@ export class Call implements MarkerSource {
   }
 
   private nextPosition(): number {
-    return omittedPosition(this.callable.signature.positions, this.passed, this.cursor - this.listed);
-  }
-
-  private passMarkers({ byPosition }: MarkerKeys): void {
-    const args = (this.passed = [...this.passed]);
-    for (const position of this.callable.signature.named) {
-      if (args[position] !== undefined) continue;
-      const key = byPosition[position];
-      if (key === undefined) return;
-      args[position] = this.obtain(this.closed(key));
-    }
+    return omittedPosition(this.callable.signature.positions, this.passed, this.cursor - this.firstMarker);
   }
 
   /** Some defaults that looked like markers were not evaluated as such. */
   private afterUnusedMarkers(result: unknown): unknown {
-    if (this.callable.isWrapper) return this.watchForLateMarker(result);
+    if (this.cursor > this.firstMarker) return result;
+    if (this.callable.isWrapper) return watchForLateMarker(this, result);
     // What was guessed from must have been a marker in the body.
-    if (this.guessed > 0 && this.cursor === this.listed) this.callable.markerKeys!.distrust();
+    if (this.guessed > 0) this.callable.markerKeys!.distrust();
     return result;
   }
+}
 
-  /**
-   * A decorator may call its method after an `await`, when the marker cannot tell whose call it is in, and throws.
-   * That error comes back through the right call, with the key, so its value can be passed as an argument instead.
-   */
-  private watchForLateMarker(result: unknown): unknown {
-    const { callable, passed } = this;
-    const position = omittedPosition(callable.signature.named, passed, 0);
-    if (
-      !isPromise(result) ||
-      this.cursor > this.listed ||
-      position < 0 ||
-      callable.signature.keys === 'computed'
-    )
-      return result;
-    // A dependency that is `undefined` cannot be passed.
-    const wasPassed =
-      callable.markerKeys?.arePassed && callable.markerKeys.byPosition[position] !== undefined;
-    return result.catch((error: unknown) => {
-      const key = strayKeyOf(error);
-      if (key === undefined || wasPassed) throw error;
-      const markerKeys = (callable.markerKeys ??= new MarkerKeys(callable.signature));
-      markerKeys.byPosition[position] = key;
-      markerKeys.arePassed = true;
-      markerKeys.distrust();
-      this.waiting = [];
-      return this.retry();
-    });
-  }
+function attemptIn(call: Call): unknown {
+  return call.attemptHere();
 }

@@ -10,7 +10,7 @@ import { Phase, type ScopeState } from '../scopes/scope-state.js';
 import { acceptsWork, closedError, servesItsInstances } from '../scopes/work.js';
 import { Call } from './call.js';
 import type { CallSite } from './call-site.js';
-import { FunctionCall } from './function-call.js';
+import { ScopeUse } from './call-scope.js';
 import type { CallScope } from './host.js';
 import { runCall } from './run.js';
 
@@ -24,7 +24,14 @@ export function callInjected(
 ): Promise<unknown> {
   const isRoot = home.parent === undefined;
   return runCall(
-    new FunctionCall(callable, site, isRoot ? orAmbient(home) : home, isRoot ? 'none' : 'holds', self, args),
+    new Call(
+      callable,
+      site,
+      isRoot ? orAmbient(home) : home,
+      isRoot ? ScopeUse.undecided : ScopeUse.holds,
+      self,
+      args,
+    ),
   );
 }
 
@@ -36,7 +43,8 @@ export function callProvider(
   state: ScopeState,
   builtFor: Cell | undefined,
 ): unknown {
-  const call = new Call(callable, state as CallScope, self, args, builtFor);
+  const call = new Call(callable, undefined, state as CallScope, ScopeUse.borrows, self, args);
+  call.builtFor = builtFor;
   const result = call.attempt();
   return call.waiting === undefined ? result : call.retry((made) => new Untouched(made));
 }
@@ -53,7 +61,7 @@ export function runInScope(parent: CallScope, fn: Function, args: unknown[]): Pr
   }
   const callable = callableOf(fn);
   const site = parent.container.callSites.of(callable);
-  return runCall(new FunctionCall(callable, site, openScope(parent), 'run', undefined, args));
+  return runCall(new Call(callable, site, openScope(parent), ScopeUse.runs, undefined, args));
 }
 
 /** Whether what `resolve` was given is a function to inject, and not a key. */

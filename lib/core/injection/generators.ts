@@ -6,10 +6,11 @@ import { commitScope } from '../scopes/commit.js';
 import { callsEnded } from '../scopes/running-calls.js';
 import type { WorkError } from '../scopes/scope-state.js';
 import { acceptsWork, closedError, Hold } from '../scopes/work.js';
-import type { FunctionCall } from './function-call.js';
+import type { Call } from './call.js';
+import { checkBeforeCommit } from './call-scope.js';
 
 /** A generator's body runs after its call has returned. A sync one could not wait for the commit at its end. */
-export function asyncGeneratorIn(result: unknown, call: FunctionCall): AsyncGenerator | undefined {
+export function asyncGeneratorIn(result: unknown, call: Call): AsyncGenerator | undefined {
   if (typeof (result as Partial<Generator> | undefined)?.next !== 'function') return undefined;
   const tag = (result as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
   if (tag === 'Generator' && call.state.resources !== undefined) throw syncGeneratorInScope(call.label);
@@ -17,7 +18,7 @@ export function asyncGeneratorIn(result: unknown, call: FunctionCall): AsyncGene
 }
 
 /** Only a generator that runs to its end commits: `return` may as well mean that its consumer has failed. */
-export function closeWhenItEnds(generator: AsyncGenerator, call: FunctionCall): void {
+export function closeWhenItEnds(generator: AsyncGenerator, call: Call): void {
   const { state } = call;
   let hold: Hold | undefined;
   let ending: Promise<void> | undefined;
@@ -35,7 +36,7 @@ export function closeWhenItEnds(generator: AsyncGenerator, call: FunctionCall): 
     try {
       if (!isCutShort) {
         await callsEnded(state);
-        call.checkBeforeCommit();
+        checkBeforeCommit(call);
         await commitScope(state);
       }
     } catch (error) {

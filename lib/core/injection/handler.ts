@@ -7,7 +7,8 @@ import { arityOf, type Callable, callableOf } from '../reflection/callable.js';
 import { declaredSignature, methodCallable } from '../reflection/methods.js';
 import { showsMarkers } from '../reflection/signature.js';
 import { acceptsWork, closedError } from '../scopes/work.js';
-import { FunctionCall } from './function-call.js';
+import { Call } from './call.js';
+import { ScopeUse } from './call-scope.js';
 import type { CallScope } from './host.js';
 import { type OnReturn, runCall } from './run.js';
 
@@ -110,7 +111,7 @@ export class Handler {
   ): Promise<unknown> {
     const given = arity < args.length ? args.slice(0, arity) : args;
     const site = state.container.callSites.of(callable);
-    return runCall(new FunctionCall(callable, site, state, 'held', self, given), onReturn);
+    return runCall(new Call(callable, site, state, ScopeUse.borrows, self, given), onReturn);
   }
 }
 

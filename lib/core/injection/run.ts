@@ -5,13 +5,14 @@ import { commitThen } from '../scopes/commit.js';
 import type { Sequel } from '../scopes/hooks.js';
 import { callsEnded } from '../scopes/running-calls.js';
 import type { WorkError } from '../scopes/scope-state.js';
-import type { FunctionCall } from './function-call.js';
+import type { Call } from './call.js';
+import { checkBeforeCommit } from './call-scope.js';
 import { asyncGeneratorIn, closeWhenItEnds } from './generators.js';
 
 /** Is shown what a function itself returned, before that is awaited. */
 export type OnReturn = (result: unknown) => void;
 
-export function runCall(call: FunctionCall, onReturn?: OnReturn): Promise<unknown> {
+export function runCall(call: Call, onReturn?: OnReturn): Promise<unknown> {
   const outcome = attempt(call, onReturn);
   if (outcome === undefined || call.ownsScope) return new Run(call, onReturn).start(outcome);
   if (!call.holdsScope) return outcome;
@@ -28,7 +29,7 @@ export function runCall(call: FunctionCall, onReturn?: OnReturn): Promise<unknow
 }
 
 /** Gives nothing if the call has to wait. */
-function attempt(call: FunctionCall, onReturn: OnReturn | undefined): Promise<unknown> | undefined {
+function attempt(call: Call, onReturn: OnReturn | undefined): Promise<unknown> | undefined {
   try {
     const result = call.attempt();
     if (call.waiting !== undefined) return undefined;
@@ -44,7 +45,7 @@ function attempt(call: FunctionCall, onReturn: OnReturn | undefined): Promise<un
  * awaiting them would make the request that the README teaches a third slower.
  */
 class Run implements Waiter, Sequel {
-  private readonly call: FunctionCall;
+  private readonly call: Call;
   private readonly onReturn: OnReturn | undefined;
   private resolve: ((result: unknown) => void) | undefined = undefined;
   private reject: ((error: unknown) => void) | undefined = undefined;
@@ -52,7 +53,7 @@ class Run implements Waiter, Sequel {
   private failure: WorkError | undefined = undefined;
   private isClosing = false;
 
-  constructor(call: FunctionCall, onReturn: OnReturn | undefined) {
+  constructor(call: Call, onReturn: OnReturn | undefined) {
     this.call = call;
     this.onReturn = onReturn;
   }
@@ -135,7 +136,7 @@ class Run implements Waiter, Sequel {
     const { call } = this;
     const calls = callsEnded(call.state, call);
     if (calls !== undefined) return this.commitAfter(calls);
-    call.checkBeforeCommit();
+    checkBeforeCommit(call);
     commitThen(call.state, this);
   }
 

@@ -40,7 +40,7 @@ export class Observers implements BuildObserver {
   built({ scope }: ScopeState, node: ProviderNode, startedAt: number): void {
     const duration = this.now() - startedAt;
     const { key, name, provider } = node.slot;
-    const dependencies = providersBehind(node, []);
+    const dependencies = providersBehind(node);
     this.#emit({
       type: 'built',
       scope,
@@ -88,10 +88,15 @@ function logListenerError(error: unknown): void {
 }
 
 /** The keys of the providers that a node was built from, seen through aliases and lists. */
-function providersBehind(node: Node, keys: Key[]): Key[] {
-  for (const dependency of node.dependencies!) {
-    if (dependency.kind === 'alias' || dependency.kind === 'list') providersBehind(dependency, keys);
-    else if (dependency.slot !== undefined) keys.push(dependency.key);
+function providersBehind(node: Node): Key[] {
+  const dependencies = node.dependencies!;
+  const keys = new Array<Key>(dependencies.length);
+  let count = 0;
+  for (let index = 0; index < dependencies.length; index++) {
+    const dependency = dependencies[index]!;
+    if (dependency.kind === 'alias' || dependency.kind === 'list')
+      for (const key of providersBehind(dependency)) keys[count++] = key;
+    else if (dependency.slot !== undefined) keys[count++] = dependency.key;
   }
-  return keys;
+  return count < keys.length ? keys.slice(0, count) : keys;
 }

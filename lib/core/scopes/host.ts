@@ -1,5 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { Warnings } from '../errors/warnings.js';
+import type { ScopeValueNode } from '../planning/node.js';
 import type { Plan } from '../planning/plan.js';
 import type { Slot, Slots } from '../planning/slot.js';
 import type { Settings } from '../registry/settings.js';
@@ -23,6 +24,8 @@ export interface ScopeHost {
   readonly singletons: Singletons;
   readonly values: RegisteredValues;
   readonly callBacks: CallBackLog;
+  /** The scope value that was provided last. Most applications have just one. It is dropped with the plan. */
+  lastProvided: ScopeValueNode | undefined;
   /** Present only while someone listens. */
   readonly observers: ScopeObserver | undefined;
   /** Makes the `Scope` that users hold. */

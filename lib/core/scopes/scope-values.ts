@@ -9,8 +9,9 @@ import { requireKey } from '../registry/check-options.js';
 import type { ScopeState } from './scope-state.js';
 
 export function provideValue(state: ScopeState, key: Key, value: unknown): void {
-  const known = state.container.plan.nodes.get(key);
-  const node = known?.kind === 'scope-value' ? known : lookUp(state, key);
+  const { container } = state;
+  const last = container.lastProvided;
+  const node = last !== undefined && last.key === key ? last : (container.lastProvided = lookUp(state, key));
   if (node === undefined) return;
   if (state.parent === undefined) throw providedToRoot(keyName(key));
   if (state.findCell(node.slot) !== undefined) throw providedTwice(keyName(key));

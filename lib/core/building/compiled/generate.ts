@@ -1,6 +1,6 @@
 // Compiles a hot resolver into one function that does what the interpreter would, unrolled. Each class then has a
 // call site of its own, which the engine can inline.
-import type { Node } from '../../planning/node.js';
+import type { Node, ProviderNode } from '../../planning/node.js';
 import type { Callable } from '../../reflection/callable.js';
 import { BUILDING, Cell, Unready } from '../../scopes/cell.js';
 import { DISPOSER_NAMES, Resource } from '../../scopes/resource.js';
@@ -39,9 +39,12 @@ function isBuilt({ kind }: Node): boolean {
   return kind === 'scoped' || kind === 'transient' || kind === 'alias' || kind === 'list';
 }
 
-function unwind(trail: Trail | undefined, state: BuildScope, thrown: unknown): unknown {
+/** `startedAt` is set if an observed constructor has thrown. */
+function unwind(trail: Trail | undefined, state: BuildScope, thrown: unknown, startedAt?: number): unknown {
   if (trail === undefined) return thrown;
   const { node, outer } = trail;
+  if (startedAt !== undefined)
+    state.container.observers?.failed(state, node as ProviderNode, startedAt, thrown);
   return unwind(
     outer,
     state,
@@ -65,10 +68,10 @@ class Writer {
   functionFor(root: Resolver): BuildFunction | undefined {
     const result = this.#build(root, undefined);
     const variables = Array.from({ length: this.#variables }, (_, index) => `v${index}`);
-    const recover = `throw ${this.#use(unwind)}(${this.#use(this.#trails)}[at], state, thrown);`;
+    const recover = `throw ${this.#use(unwind)}(${this.#use(this.#trails)}[at], state, thrown, startedAt);`;
     const lines = [
       'function build(resolver, state, builtFor) {',
-      `let at = 0, hasWaited = false, isUsual, ${variables.join(', ')};`,
+      `let at = 0, hasWaited = false, isUsual, startedAt, ${variables.join(', ')};`,
       'try {',
       ...this.#lines,
       `return ${result.code};`,
@@ -154,9 +157,15 @@ class Writer {
     if (resolver.node.kind === 'alias') return `${target} = ${args};`;
     if (resolver.node.kind === 'list') return `${target} = [${args}];`;
     const { node, shortcut } = resolver as ProviderResolver;
-    if (shortcut === undefined || this.#host.observers !== undefined) return undefined;
-    if (shortcut === 'class')
-      return `${target} = new ${this.#use(node.type)}(${args});\n${this.#tracking(resolver as ProviderResolver, target)}`;
+    const { observers } = this.#host;
+    if (shortcut === 'class') {
+      const make = `${target} = new ${this.#use(node.type)}(${args});\n${this.#tracking(resolver as ProviderResolver, target)}`;
+      if (observers === undefined) return make;
+      const fill = node.kind === 'scoped' ? `${target}Cell.value = ${target};` : '';
+      const report = `${this.#use(observers)}.built(state, ${this.#use(node)}, startedAt);`;
+      return `startedAt = ${this.#use(observers)}.now();\n${make}\n${fill} ${report} startedAt = undefined;`;
+    }
+    if (shortcut === undefined || observers !== undefined) return undefined;
     resolver.quickLook ??= generateQuickLook(resolver);
     const call = `${this.#use((node.steps[0]!.call as Callable).fn)}(${args})`;
     return `${this.#use(plainFactory)}.asked = undefined;\n${target} = ${this.#use(receiveResult)}(${context}, ${call}); ${this.#noteWait(resolver, target)}`;
