@@ -1,7 +1,10 @@
 import type { Job } from 'bullmq';
 import { token, type DependencyConfigurator, Scope, type Token } from '../index.js';
+import { checkPeer } from '../peers.js';
 import { runAttempt } from './bullmq/attempt.js';
 import type { Lend } from './http/signatures.js';
+
+checkPeer('scopewire/bullmq', 'bullmq');
 
 /**
  * The job that a scope was opened for.

@@ -1,5 +1,6 @@
 import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from 'express';
 import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
+import { checkPeer } from '../peers.js';
 import { makeRoom } from './express/make-room.js';
 import { deliverCommitError, raise, runHandler, type ExpressExchange } from './express/run-handler.js';
 import type { ScopeOptions } from './http/options.js';
@@ -16,6 +17,8 @@ import type {
 } from './http/signatures.js';
 import { Target } from './http/target.js';
 import { watchResponse } from './http/watch-response.js';
+
+checkPeer('scopewire/express', 'express');
 
 type Args = [req: Request, res: Response];
 

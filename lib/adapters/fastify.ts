@@ -6,6 +6,7 @@ import type {
   FastifyRequest as Request,
 } from 'fastify';
 import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
+import { checkPeer } from '../peers.js';
 import {
   deliverCommitError,
   runHandler,
@@ -27,6 +28,8 @@ import type {
 } from './http/signatures.js';
 import { Target } from './http/target.js';
 import { watchResponse } from './http/watch-response.js';
+
+checkPeer('scopewire/fastify', 'fastify');
 
 type Args = [request: Request, reply: Reply];
 

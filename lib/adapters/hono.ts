@@ -3,6 +3,7 @@ import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { JSONParsed } from 'hono/utils/types';
 import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
+import { checkPeer } from '../peers.js';
 import { commitAnswer, nodeResponseOf, type HonoExchange } from './hono/answer.js';
 import type { ScopeOptions } from './http/options.js';
 import { giveUp } from './http/response-reset.js';
@@ -10,6 +11,8 @@ import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } fro
 import type { AnyFunction, Fitting, LendEach, Lending, MethodOf, Passed, Taken } from './http/signatures.js';
 import { Target } from './http/target.js';
 import { watchResponse } from './http/watch-response.js';
+
+checkPeer('scopewire/hono', 'hono');
 
 type Args = [c: Context];
 

@@ -1,5 +1,6 @@
 import type { Context, Middleware, Next } from 'koa';
 import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
+import { checkPeer } from '../peers.js';
 import type { ScopeOptions } from './http/options.js';
 import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
 import type { AnyFunction, Fitting, LendEach, Lending, MethodOf, Passed, Taken } from './http/signatures.js';
@@ -7,6 +8,8 @@ import { Target } from './http/target.js';
 import { watchResponse } from './http/watch-response.js';
 import { answerWith, commitAnswer, failAnswer, type KoaExchange } from './koa/answer.js';
 import { watchMiddleware } from './koa/watch-middleware.js';
+
+checkPeer('scopewire/koa', 'koa');
 
 type Args = [ctx: Context];
 

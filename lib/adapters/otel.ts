@@ -1,5 +1,8 @@
 import { type Context, context, type Span, SpanStatusCode, trace, type Tracer } from '@opentelemetry/api';
 import type { ContainerEvent, DependencyConfigurator, Scope } from '../index.js';
+import { checkPeer } from '../peers.js';
+
+checkPeer('scopewire/otel', '@opentelemetry/api');
 
 /**
  * The options of `traceContainer`.
