@@ -15,8 +15,9 @@ import { makeCurrent } from './scopes/ambient.js';
 import { type CloseOptions, closeScope, closeWith } from './scopes/closing.js';
 import { commitScope, needsCommit } from './scopes/commit.js';
 import { openScope, type ScopeOptions } from './scopes/open.js';
+import { addAfterCommit, addAfterRollback, markRollbackOnly, rollBackEarly } from './scopes/outcome.js';
 import { callsEnded } from './scopes/running-calls.js';
-import { Phase } from './scopes/scope-state.js';
+import { Phase, type Reporter } from './scopes/scope-state.js';
 import { provideValue } from './scopes/scope-values.js';
 import { abortScope, signalOf } from './scopes/signal.js';
 import { acceptsWork, closedError, Hold } from './scopes/work.js';
@@ -155,6 +156,37 @@ export class Scope {
   }
 
   /**
+   * Calls a function once the work is saved: after this scope's commit or, in a step of a request, after the
+   * request's. `commit()` waits for it. If it fails, that is reported, and the commit still succeeds.
+   *
+   * @example
+   * scope.afterCommit(() => mailer.sendReceipt(order));
+   */
+  afterCommit(callback: () => unknown): void {
+    addAfterCommit(whileOpen(this.#state, 'add an afterCommit callback'), callback);
+  }
+
+  /**
+   * Calls a function if the work is not saved, after the cleanups. It is given the error, if there was one.
+   *
+   * @example
+   * scope.afterRollback(() => files.remove(upload));
+   */
+  afterRollback(callback: (error: unknown) => unknown): void {
+    addAfterRollback(whileOpen(this.#state, 'add an afterRollback callback'), callback);
+  }
+
+  /**
+   * Lets the work succeed without being saved: `commit()` then resolves, and runs no hook.
+   *
+   * @example
+   * if (result.errors) scope.rollbackOnly();
+   */
+  rollbackOnly(): void {
+    markRollbackOnly(whileOpen(this.#state, 'rule out the commit'));
+  }
+
+  /**
    * Waits for running work, closes child scopes, and cleans up, dependents first. It never commits. If cleanups
    * fail, the rest still run, and it rejects with one `AggregateError`.
    *
@@ -219,6 +251,16 @@ export class Scope {
   /** @internal For adapters: a function, or a controller and its method, to call for each request or job. */
   static createHandler(subject: unknown, method?: PropertyKey): Handler {
     return new Handler(subject, method);
+  }
+
+  /** @internal For adapters: names who hears of a failed callback, of this scope or of one inside it. */
+  reportTo(reporter: Reporter): void {
+    this.#state.reporter = reporter;
+  }
+
+  /** @internal For adapters: the scope will not commit, so its transactions need not wait for it to close. */
+  rollBackEarly(): void {
+    rollBackEarly(this.#state);
   }
 
   /** @internal For adapters: waits for the injected calls that nobody has awaited. Gives nothing if there are none. */

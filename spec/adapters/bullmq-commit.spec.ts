@@ -39,6 +39,21 @@ for (const backend of backends) {
     const { serve, library } = useBackend(backend);
     const onPostgres = backend.name.includes('PostgreSQL');
 
+    it('completes a job whose afterCommit fails, and one that is rollbackOnly', async () => {
+      const outcomes: string[] = [];
+      const { processor, counts, reported } = application((job, scope) => {
+        scope.afterCommit(() => Promise.reject(new Error(`no mail after ${counts.commits} commit`)));
+        scope.afterRollback(() => outcomes.push('lost'));
+        if (job.data.isDryRun) scope.rollbackOnly();
+      });
+      const { run } = await serve(processor);
+      await run('completed', { isDryRun: false });
+      await run('completed', { isDryRun: true });
+      expect(counts).toEqual({ starts: 2, commits: 1 });
+      expect(reported).toMatchObject([{ message: 'no mail after 1 commit' }]);
+      expect(outcomes).toEqual(['lost']);
+    });
+
     describe('a result', () => {
       const circle: Record<string, unknown> = {};
       circle.self = circle;

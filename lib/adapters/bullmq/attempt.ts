@@ -43,6 +43,7 @@ class Attempt {
     this.#scope = scope;
     this.#job = job;
     this.#report = report;
+    scope.reportTo({ report });
     this.#lock = new JobLock(job, (loss) => scope.abort(loss));
     this.#overdue = new Promise((_, reject) => {
       const container = scope.parent!.signal;

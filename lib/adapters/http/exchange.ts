@@ -53,6 +53,7 @@ export class Exchange<Args extends unknown[] = unknown[]> {
     this.options = options;
     this.ambient = ambient;
     this.#release = scope.hold(label);
+    scope.reportTo(this);
   }
 
   /** Whether a success response has to wait. A scope that shutdown closed by force has lost its work. */

@@ -44,6 +44,15 @@ export function scopeClosed(attempt: string, isRoot: boolean): Problem {
   };
 }
 
+export function afterCommitDropped(): Problem {
+  return {
+    code: 'SCOPE_CLOSED',
+    summary:
+      'An afterCommit callback was dropped: it waits for the commit of a scope that has already ended.',
+    hint: 'Await scope.run(step) before the request ends. Work that outlives a request needs its own scope: di.run(fn).',
+  };
+}
+
 export function noScopeOfLevel(name: string, level: string): Problem {
   return {
     code: 'SCOPE_REQUIRED',

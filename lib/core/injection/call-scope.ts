@@ -4,7 +4,6 @@ import { separateCommit } from '../errors/hazards.js';
 import { refusalAtRoot } from '../planning/lifetimes.js';
 import { has, type Node, Rank, Trait } from '../planning/node.js';
 import { findPath } from '../planning/search.js';
-import type { Slot } from '../planning/slot.js';
 import { openScope } from '../scopes/open.js';
 import { listResources } from '../scopes/ownership.js';
 import type { ScopeState } from '../scopes/scope-state.js';
@@ -31,14 +30,16 @@ export function prepareScope(call: Call, node: Node): void {
   const next = ({ dependencies }: Node): Node[] => dependencies!.filter((each) => has(each, Trait.commits));
   reportSeparateCommit(
     call,
-    findPath(node, next, ({ slot }) => slot?.provider.commit !== undefined)?.at(-1)!.slot,
+    findPath(node, next, ({ slot }) => slot?.provider.commit !== undefined)?.at(-1)!.slot?.name,
   );
 }
 
 /** What a lazy handle, or the scope itself, has given is only known by the end of the call. */
 export function checkBeforeCommit(call: Call): void {
-  if (mayCommitApart(call))
-    reportSeparateCommit(call, listResources(call.state).find(({ uncommitted }) => uncommitted)?.slot);
+  if (!mayCommitApart(call)) return;
+  const committed = listResources(call.state).find(({ uncommitted }) => uncommitted)?.slot.name;
+  // Its `afterCommit` would not wait for the caller's commit, nor its `rollbackOnly` prevent that.
+  reportSeparateCommit(call, committed ?? (call.state.outcome && 'Scope'));
 }
 
 /** A transient counts, since the caller never sees it and so cannot clean it up. */
@@ -63,9 +64,9 @@ function mayCommitApart({ use, site, state }: Call): boolean {
   return use === ScopeUse.opened && !site!.hasWarned && state.container.settings.ambient === undefined;
 }
 
-function reportSeparateCommit({ site, state }: Call, committed: Slot | undefined): void {
+function reportSeparateCommit({ site, state }: Call, committed: string | undefined): void {
   if (committed === undefined) return;
-  const path = [site!.name, committed.name] as const;
+  const path = [site!.name, committed] as const;
   state.container.warnings.report(separateCommit(...path), path.map(plainStop));
   site!.hasWarned = true;
 }

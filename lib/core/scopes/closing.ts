@@ -5,8 +5,10 @@ import { reachable } from '../planning/search.js';
 import { isInsideResolve } from './activity.js';
 import { isCurrent, makeCurrent } from './ambient.js';
 import { cleanUp } from './cleanup.js';
+import { isCommitting } from './commit.js';
 import { follow, markHandled, type Sequel } from './hooks.js';
 import { dependentsFirst } from './order.js';
+import { runAfterRollback } from './outcome.js';
 import { rememberOwned, replaceResources } from './ownership.js';
 import { Closing, Phase, type ScopeState, type WorkError } from './scope-state.js';
 import { abortScope } from './signal.js';
@@ -110,7 +112,13 @@ function runCleanups(
     if (!('error' in outcome)) return outcome;
     noteFailure(state, outcome.error);
   }
-  return finish(state, sequel);
+  return state.outcome === undefined ? finish(state, sequel) : finishAfterCallbacks(state, sequel);
+}
+
+function finishAfterCallbacks(state: ScopeState, sequel: Sequel | undefined): Promise<void> | undefined {
+  // A commit that has outlasted the timeout may yet succeed, so it runs the callbacks itself.
+  if (state.outcome!.afterRollback.length === 0 || isCommitting(state)) return finish(state, sequel);
+  return runAfterRollback(state, state.closing?.failed).then(() => finish(state, sequel));
 }
 
 function finish(state: ScopeState, sequel: Sequel | undefined): Promise<void> | undefined {

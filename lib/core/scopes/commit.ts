@@ -1,12 +1,21 @@
 import { isCurrent, makeCurrent } from './ambient.js';
 import { asPromise, follow, markHandled, type Sequel } from './hooks.js';
 import { dependentsFirst } from './order.js';
+import { awaitsCommit, rollBackEarly, runAfterCommit, runAfterRollback } from './outcome.js';
+import { listResources } from './ownership.js';
 import type { Resource } from './resource.js';
 import { Phase, type ScopeState, type Work, type WorkError } from './scope-state.js';
 import { acceptsWork, closedError } from './work.js';
 
 export function needsCommit(state: ScopeState): boolean {
-  return state.committing !== undefined || firstUncommitted(state.resources) !== undefined;
+  return (
+    state.committing !== undefined || firstUncommitted(state.resources) !== undefined || awaitsCommit(state)
+  );
+}
+
+/** Whether commit hooks are running, as they may be in a scope that was closed at a timeout. */
+export function isCommitting(state: ScopeState): boolean {
+  return state.runningWork().some((work) => work instanceof Commit);
 }
 
 /** Runs the commit hooks, dependents first. */
@@ -22,15 +31,21 @@ export function commitThen(state: ScopeState, sequel: Sequel): void {
 }
 
 function begin(state: ScopeState, sequel: Sequel | undefined): Promise<void> | undefined {
+  if (state.outcome?.isRollbackOnly) skipHooks(state);
   const first = nextToCommit(state, state.resources);
-  if (first === undefined) return void sequel?.done();
+  if (first === undefined && !awaitsCommit(state)) return void sequel?.done();
   const commit = new Commit(state, first, sequel);
   return (state.committing = isCurrent(state)
     ? commit.runHooks()
     : makeCurrent(state, () => commit.runHooks()));
 }
 
-/** One run of a scope's commit hooks, which keeps the scope open. */
+function skipHooks(state: ScopeState): void {
+  for (const resource of listResources(state)) resource.uncommitted = false;
+  rollBackEarly(state);
+}
+
+/** One run of a scope's commit hooks and `afterCommit` callbacks, which keeps the scope open. */
 class Commit implements Work {
   previousWork: Work | undefined = undefined;
   nextWork: Work | undefined = undefined;
@@ -42,7 +57,7 @@ class Commit implements Work {
   private newest: Resource | undefined = undefined;
   private startedAt: number | undefined = undefined;
 
-  constructor(state: ScopeState, first: Resource, sequel: Sequel | undefined) {
+  constructor(state: ScopeState, first: Resource | undefined, sequel: Sequel | undefined) {
     this.state = state;
     this.due = first;
     this.sequel = sequel;
@@ -75,10 +90,18 @@ class Commit implements Work {
       if (running !== undefined) return this.waitFor(running);
       this.hookEnded(undefined);
     }
+    const callbacks = awaitsCommit(state) ? runAfterCommit(state) : undefined;
+    if (callbacks !== undefined) return callbacks.then(() => this.runLateHooks());
     state.committing = undefined;
     state.removeWork(this);
     this.sequel?.done();
     return undefined;
+  }
+
+  /** A callback may have built something with a hook, or have added a callback. */
+  private runLateHooks(): Promise<void> | undefined {
+    this.due = nextToCommit(this.state, this.state.resources);
+    return this.runHooks();
   }
 
   private waitFor(running: Promise<unknown>): Promise<void> {
@@ -110,6 +133,7 @@ class Commit implements Work {
     const failure = Promise.reject(error);
     state.committing ??= failure;
     state.removeWork(this);
+    if (state.phase === Phase.closed && state.outcome !== undefined) void runAfterRollback(state, { error });
     if (sequel !== undefined) {
       markHandled(state.committing);
       sequel.failed(error);

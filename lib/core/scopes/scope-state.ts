@@ -25,7 +25,28 @@ export interface WorkError {
   readonly error: unknown;
 }
 
-// Most scopes need none of the next three, so each is made on first use.
+/** Hears of errors that must not change how the work ends. It never throws. */
+export interface Reporter {
+  report(error: unknown): unknown;
+}
+
+/** A transaction of `scopewire/database`, as its scope knows it. */
+export interface EnlistedTransaction {
+  /** Whether what it commits is saved only when the parent scope commits. */
+  readonly isSavepoint: boolean;
+  /** Starts the rollback, unless it has ended. Its cleanup waits for that. */
+  rollBack(): void;
+}
+
+// Most scopes need none of the next four, so each is made on first use.
+
+/** What depends on whether a scope commits. */
+export class Outcome {
+  afterCommit: (() => unknown)[] = [];
+  afterRollback: ((error: unknown) => unknown)[] = [];
+  isRollbackOnly = false;
+  readonly transactions: EnlistedTransaction[] = [];
+}
 
 /** What stands behind a scope's `signal`. */
 export class Cancellation {
@@ -82,6 +103,8 @@ export class ScopeState<Host extends ScopeHost = ScopeHost> {
   closing: Closing | undefined;
   cancellation: Cancellation | undefined;
   indexes: Indexes | undefined;
+  outcome: Outcome | undefined;
+  reporter: Reporter | undefined;
 
   constructor(container: Host, parent: ScopeState<Host> | undefined, level: number) {
     this.container = container;
@@ -101,6 +124,8 @@ export class ScopeState<Host extends ScopeHost = ScopeHost> {
     this.closing = undefined;
     this.cancellation = undefined;
     this.indexes = undefined;
+    this.outcome = undefined;
+    this.reporter = undefined;
     if (parent === undefined) return;
     if (parent.firstChild !== undefined) parent.firstChild.previousSibling = this;
     parent.firstChild = this;
