@@ -3,6 +3,7 @@ import { token, type DependencyConfigurator, Scope, type Token } from '../index.
 import { checkPeer } from '../peers.js';
 import { runAttempt } from './bullmq/attempt.js';
 import type { Lend } from './http/signatures.js';
+import { Placement, type PlacementOptions } from './placement.js';
 
 checkPeer('scopewire/bullmq', 'bullmq');
 
@@ -21,7 +22,7 @@ export const CurrentJob: Token<Job> = token<Job>('CurrentJob');
  * @example
  * jobProcessor(di, sendReport, { setup: (scope, job) => scope.provide(Tenant, job.data.tenant) });
  */
-export interface JobProcessorOptions<J> {
+export interface JobProcessorOptions<J> extends PlacementOptions<[job: J]> {
   /** Runs before the processor, to provide more scope values. */
   setup?: (scope: Scope, job: J) => unknown;
   /** Hears of what BullMQ does not record, such as a failed cleanup or a lost lock. The default logs it. */
@@ -66,11 +67,13 @@ export function jobProcessor<J extends Job = Job, R = unknown>(
 export function jobProcessor<J extends Job, R>(
   di: DependencyConfigurator,
   fn: (...args: never[]) => R,
-  { setup, onError = logError }: JobProcessorOptions<J> = {},
+  options: JobProcessorOptions<J> = {},
 ): JobProcessor<J, R> {
   if (typeof di?.scope !== 'function' || typeof fn !== 'function') {
     throw new TypeError('jobProcessor takes the container, then a function: jobProcessor(di, fn).');
   }
+  const { setup, onError = logError } = options;
+  const placement = new Placement(di, 'jobProcessor', options);
   const processor = Scope.createHandler(fn);
   di.root.checkHandler(processor);
   di.addScopeValue(CurrentJob, { ifAbsent: true });
@@ -88,7 +91,7 @@ export function jobProcessor<J extends Job, R>(
         logError(failure, job);
       }
     };
-    return runAttempt(di, job, signal, work, report);
+    return runAttempt(placement, job, signal, work, report);
   };
 }
 

@@ -60,10 +60,7 @@ const fix = 'Put app.use(requestScope(di)) before the routes and middleware that
  */
 export function requestScope(di: DependencyConfigurator, options: RequestScopeOptions = {}): RequestHandler {
   const opener = new ScopeOpener(di, options, express);
-  return function requestScope(req, res, next) {
-    makeRoom(req, 'complete');
-    makeRoom(res, 'sendDate');
-    const exchange = opener.open([req, res]);
+  const start = (exchange: ExpressExchange, next: NextFunction): void => {
     try {
       const started = opener.start(exchange, next);
       if (started instanceof Promise) {
@@ -74,6 +71,13 @@ export function requestScope(di: DependencyConfigurator, options: RequestScopeOp
       raise(exchange, error, next);
     }
     exchange.settle();
+  };
+  return function requestScope(req, res, next) {
+    makeRoom(req, 'complete');
+    makeRoom(res, 'sendDate');
+    const opened = opener.open([req, res]);
+    if (opened instanceof Promise) void opened.then((exchange) => start(exchange, next), next);
+    else start(opened, next);
   };
 }
 

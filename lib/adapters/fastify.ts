@@ -75,17 +75,21 @@ export function requestScope(
   options: RequestScopeOptions = {},
 ): FastifyPluginCallback {
   const opener = new ScopeOpener(di, options, fastify);
+  const start = (exchange: FastifyExchange, done: (error?: Error) => void): void => {
+    const fail = (error: unknown): void => done(exchange.fail(error) as Error);
+    try {
+      const started = opener.start(exchange, done);
+      if (started instanceof Promise) return void started.catch(fail).then(() => exchange.settle());
+    } catch (error) {
+      fail(error);
+    }
+    exchange.settle();
+  };
   const plugin: FastifyPluginCallback = (app, _options, registered) => {
     app.addHook('onRequest', (request, reply, done) => {
-      const exchange = opener.open([request, reply]);
-      const fail = (error: unknown): void => done(exchange.fail(error) as Error);
-      try {
-        const started = opener.start(exchange, done);
-        if (started instanceof Promise) return void started.catch(fail).then(() => exchange.settle());
-      } catch (error) {
-        fail(error);
-      }
-      exchange.settle();
+      const opened = opener.open([request, reply]);
+      if (opened instanceof Promise) void opened.then((exchange) => start(exchange, done), done);
+      else start(opened, done);
     });
     app.addHook('onError', (request, _reply, error, done) => {
       findExchange(request)?.fail(error);

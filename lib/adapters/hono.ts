@@ -78,7 +78,8 @@ export function requestScope(
   const opener = new ScopeOpener(di, options, hono);
   return async function requestScope(c, next) {
     const outer = findExchange(c);
-    const exchange = opener.open([c]);
+    const opened = opener.open([c]);
+    const exchange = opened instanceof Promise ? await opened : opened;
     // Without a Node response to watch, the body is the only sign of the end.
     const watchesBody = exchange.gate === undefined && exchange !== outer;
     try {

@@ -55,7 +55,8 @@ export function requestScope(di: DependencyConfigurator, options: RequestScopeOp
       watchMiddleware((watchedList = middleware), requestScope);
       watchedCount = middleware.length;
     }
-    const exchange = opener.open([ctx]);
+    const opened = opener.open([ctx]);
+    const exchange = opened instanceof Promise ? await opened : opened;
     try {
       await opener.start(exchange, next);
       if (exchange.owesCommit) await commitAnswer(exchange);

@@ -407,6 +407,11 @@ export class DependencyConfigurator {
     };
   }
 
+  /** @internal For adapters: the scope levels, from the longest lived. */
+  get levels(): readonly string[] {
+    return this.#container.settings.levels;
+  }
+
   /** @internal For `scopewire check`: the warnings so far, some of which came while the module loaded. */
   warningsGiven(): Warning[] {
     return this.#container.warnings.given();

@@ -1,5 +1,6 @@
 import type { Job } from 'bullmq';
-import { DependencyError, type DependencyConfigurator, type Scope } from '../../index.js';
+import { DependencyError, type Scope } from '../../index.js';
+import type { Placement } from '../placement.js';
 import { JobLock } from './job-lock.js';
 import { serializeResult } from './result.js';
 import { controlError, workerOf } from './worker.js';
@@ -11,18 +12,19 @@ type Report = (error: unknown) => Promise<unknown>;
 const REFUSED_JOB_DELAY = 1000;
 
 /** Runs one attempt at a job in a scope of its own, and settles as BullMQ should record it. */
-export async function runAttempt<R>(
-  di: DependencyConfigurator,
-  job: Job,
+export async function runAttempt<J extends Job, R>(
+  placement: Placement<[job: J]>,
+  job: J,
   signal: AbortSignal | undefined,
   work: (scope: Scope) => Promise<R>,
   report: Report,
 ): Promise<R> {
   let scope: Scope;
   try {
-    scope = di.scope({ signal });
+    const parent = placement.pick([job]);
+    scope = placement.open(parent instanceof Promise ? await parent : parent, signal);
   } catch (error) {
-    if (!hasCode(error, 'SCOPE_CLOSED') || !workerOf(job)) throw error;
+    if (!placement.isShutdown(error) || !workerOf(job)) throw asThrown(error);
     await report(error);
     await job.moveToDelayed(Date.now() + REFUSED_JOB_DELAY, job.token).catch(report);
     throw leftForAnotherWorker(error);
@@ -35,7 +37,7 @@ class Attempt {
   readonly #job: Job;
   readonly #report: Report;
   readonly #lock: JobLock;
-  /** Rejects when the container stops waiting for this attempt. */
+  /** Rejects when the container, or the scope above, stops waiting for this attempt. */
   readonly #overdue: Promise<never>;
   #stopListening: (() => void) | undefined;
 
@@ -46,14 +48,14 @@ class Attempt {
     scope.reportTo({ report });
     this.#lock = new JobLock(job, (loss) => scope.abort(loss));
     this.#overdue = new Promise((_, reject) => {
-      const container = scope.parent!.signal;
+      const outer = scope.parent!.signal;
       const rejectIfOverdue = (): void => {
-        if (this.#isOverdue()) reject(container.reason);
+        if (this.#isOverdue()) reject(outer.reason);
       };
       scope.signal.addEventListener('abort', () => {
         rejectIfOverdue();
         // A job that was cancelled can still become overdue. A signal warns past ten listeners, hence the copy.
-        const copy = AbortSignal.any([container]);
+        const copy = AbortSignal.any([outer]);
         copy.addEventListener('abort', rejectIfOverdue);
         this.#stopListening = () => copy.removeEventListener('abort', rejectIfOverdue);
       });
@@ -94,7 +96,7 @@ class Attempt {
     if (this.#isOverdue()) throw this.#scope.parent!.signal.reason;
   }
 
-  /** Whether `di.close()` has timed out. The container's signal tells, unless it had been aborted before. */
+  /** Whether the close of a scope above has timed out. The parent's signal tells, unless it had been aborted before. */
   #isOverdue(): boolean {
     const { aborted, reason } = this.#scope.parent!.signal;
     return aborted && (hasCode(reason, 'LIMIT_EXCEEDED') || this.#scope.closed);

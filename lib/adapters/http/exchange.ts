@@ -1,4 +1,5 @@
 import type { Scope } from '../../index.js';
+import { rootOf } from '../placement.js';
 import { forFramework } from './http-error.js';
 import type { ScopeOptions } from './options.js';
 
@@ -189,8 +190,8 @@ export class Exchange<Args extends unknown[] = unknown[]> {
   #reportUnseenRecovery(): void {
     const { scope } = this;
     const succeeded = this.#state === 'answered' && this.#status < 300;
-    if (!succeeded || this.errorHandled || !scope.needsCommit || warned.has(scope.parent!)) return;
-    warned.add(scope.parent!);
+    if (!succeeded || this.errorHandled || !scope.needsCommit || warned.has(rootOf(scope))) return;
+    warned.add(rootOf(scope));
     const message =
       `A request was answered with ${this.#status} after an error, and its work was rolled back. Wrap the code ` +
       'that catches the error in handler(). If it then calls next(), the request commits; if it answers, it does not.';

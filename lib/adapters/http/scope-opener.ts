@@ -1,6 +1,7 @@
 import type { DependencyConfigurator, Key, Scope } from '../../index.js';
+import { Placement, rootOf } from '../placement.js';
 import { Exchange } from './exchange.js';
-import { serviceUnavailable } from './http-error.js';
+import { forFramework, serviceUnavailable } from './http-error.js';
 import { checkOptions, type ScopeOptions } from './options.js';
 
 /** What the shared rules need to know of a framework. */
@@ -43,34 +44,34 @@ export class ScopeOpener<Args extends unknown[]> {
   readonly #di: DependencyConfigurator;
   readonly #options: ScopeOptions<Args>;
   readonly #framework: Framework<Args>;
+  readonly #placement: Placement<Args>;
 
   constructor(di: DependencyConfigurator, options: ScopeOptions<Args>, framework: Framework<Args>) {
     if (typeof di?.addScopeValue !== 'function') {
       throw new TypeError('requestScope takes the container first: requestScope(di, options).');
     }
     checkOptions(options);
+    this.#placement = new Placement(di, 'requestScope', options);
     for (const key of framework.keys) di.addScopeValue(key, { ifAbsent: true });
     this.#di = di;
     this.#options = options;
     this.#framework = framework;
   }
 
-  /** Returns the request's exchange with one `begin` made, which the caller settles. */
-  open(args: Args): Exchange<Args> {
-    const carrier = args[0] as Carrier<Args>;
-    const outer = carrier[EXCHANGE];
-    if (outer !== undefined && !outer.closed && outer.scope.parent === this.#di.root)
-      return this.#join(outer);
-
-    const framework = this.#framework;
-    const scope = this.#newScope();
-    for (let i = 0; i < args.length; i++) scope.provide(framework.keys[i]!, args[i]);
-    const label = (): string => withoutQuery(framework.describe(args));
-    const exchange = new Exchange(scope, args, this.#options, this.#di.ambient, label);
-    carrier[EXCHANGE] = exchange;
-    exchange.begin();
-    framework.watch(exchange);
-    return exchange;
+  /**
+   * Gives the request's exchange with one `begin` made, which the caller settles. It is a promise only if
+   * `parent` made one.
+   */
+  open(args: Args): Exchange<Args> | Promise<Exchange<Args>> {
+    try {
+      const parent = this.#placement.pick(args);
+      if (!(parent instanceof Promise)) return this.#openUnder(parent, args);
+      return parent
+        .then((picked) => this.#openUnder(picked, args))
+        .catch((error: unknown) => Promise.reject(this.#refusal(error, args)));
+    } catch (error) {
+      throw this.#refusal(error, args);
+    }
   }
 
   /** Runs `setup` and then `proceed`, both in the ambient scope, and without a promise unless `setup` made one. */
@@ -84,21 +85,48 @@ export class ScopeOpener<Args extends unknown[]> {
     return ambient ? scope.enter(proceed) : proceed();
   }
 
+  #openUnder(parent: Scope, args: Args): Exchange<Args> {
+    const outer = this.#outerOf(args);
+    if (outer !== undefined) return this.#join(outer, parent);
+
+    const framework = this.#framework;
+    const scope = this.#placement.open(parent);
+    for (let i = 0; i < args.length; i++) scope.provide(framework.keys[i]!, args[i]);
+    const label = (): string => withoutQuery(framework.describe(args));
+    const exchange = new Exchange(scope, args, this.#options, this.#di.ambient, label);
+    (args[0] as Carrier<Args>)[EXCHANGE] = exchange;
+    exchange.begin();
+    framework.watch(exchange);
+    return exchange;
+  }
+
+  /** The exchange that an earlier requestScope of this container opened for the request. */
+  #outerOf(args: Args): Exchange<Args> | undefined {
+    const outer = (args[0] as Carrier<Args>)[EXCHANGE];
+    return outer !== undefined && !outer.closed && rootOf(outer.scope) === this.#di.root ? outer : undefined;
+  }
+
   // A mounted application that brings its own requestScope must not split the request's transaction in two.
-  #join(exchange: Exchange<Args>): Exchange<Args> {
+  #join(exchange: Exchange<Args>, parent: Scope): Exchange<Args> {
+    if (!this.#placement.agreesWith(exchange.scope, parent)) {
+      throw new Error(
+        "An earlier requestScope has opened this request's scope under another parent or at another level. " +
+          'Give parent and level to the first one.',
+      );
+    }
     const { commitWhen = exchange.options.commitWhen, onError = exchange.options.onError } = this.#options;
     exchange.options = { commitWhen, onError };
     exchange.begin();
     return exchange;
   }
 
-  #newScope(): Scope {
-    try {
-      return this.#di.scope();
-    } catch (error) {
-      if ((error as { code?: unknown }).code !== 'SCOPE_CLOSED') throw error;
-      throw (this.#framework.unavailable ?? serviceUnavailable)('The server is shutting down.', error);
-    }
+  /** The error for the framework, when this middleware has no scope to give a request. */
+  #refusal(thrown: unknown, args: Args): unknown {
+    const error = this.#placement.isShutdown(thrown)
+      ? (this.#framework.unavailable ?? serviceUnavailable)('The server is shutting down.', thrown)
+      : forFramework(thrown);
+    this.#outerOf(args)?.fail(error);
+    return error;
   }
 }
 

@@ -26,6 +26,12 @@ describe.each(Object.entries({ express, koa, fastify, hono }))('scopewire/%s, mi
     );
   });
 
+  it('refuses a parent that is no function, and a level that the container lacks', () => {
+    expect(() => requestScope(di, { parent: di.root })).toThrow('{ parent: () => scope }');
+    for (const level of ['tenant', 1, () => 'request'])
+      expect(() => requestScope(di, { level })).toThrow('one of: session, request, action, step');
+  });
+
   it('refuses what cannot be a handler', () => {
     expect(() => handler(undefined)).toThrow('handler takes a function');
     expect(() => handler(class Users {})).toThrow("handler(Users, 'list')");

@@ -39,6 +39,8 @@ export interface Io {
 export interface Blueprint {
   di: DependencyConfigurator;
   options: {
+    parent?: (own: unknown) => Scope | PromiseLike<Scope>;
+    level?: string;
     setup?: (scope: Scope) => unknown;
     commitWhen?: (status: number) => boolean;
     onError?: (error: unknown) => unknown;

@@ -6,6 +6,10 @@ import { Users } from './users.js';
 
 const app = new Koa<{ tenant: string }, { params: { id: string } }>();
 app.use(requestScope(new DependencyConfigurator(), { setup: (_scope, ctx) => ctx.hostname }));
+const di = new DependencyConfigurator();
+requestScope(di, { parent: async (ctx) => di.scope({ level: ctx.hostname }), level: 'request' });
+// @ts-expect-error a cache that may have no scope
+requestScope(di, { parent: (ctx) => new Map([['acme', di.root]]).get(ctx.hostname) });
 
 app.use(
   handler(async (ctx, users = Dependency(Users)) => {
