@@ -4,6 +4,7 @@ import { check } from '../planning/check.js';
 import { has, type Node, ProviderNode, Trait } from '../planning/node.js';
 import { hasMarkers } from '../planning/recipe.js';
 import type { Callable } from '../reflection/callable.js';
+import { prototypeOf } from '../reflection/classes.js';
 import type { BuildHost, BuildScope, ResolverSource } from './host.js';
 import { interpreterFor } from './interpreter.js';
 import { type BuildFunction, type ProviderResolver, Resolver } from './resolver.js';
@@ -73,7 +74,7 @@ export class Resolvers implements ResolverSource {
   #chooseWay(resolver: ProviderResolver): void {
     const { node } = resolver;
     const { type, steps } = node;
-    const hasMethods = type !== undefined && resolver.methodsOf(type.prototype as object).length > 0;
+    const hasMethods = type !== undefined && resolver.methodsOf(prototypeOf(type)!).length > 0;
     const mayCallBack = has(node, node.kind === 'singleton' ? Trait.callsRoot : Trait.callsBack);
     resolver.waits = node.isAsync;
     resolver.isTraced =

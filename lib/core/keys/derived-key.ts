@@ -102,7 +102,7 @@ export function derive<T>(form: Form, parts: readonly Key[], detail?: unknown): 
 }
 
 export function hasForm<F extends Form>(key: unknown, form: F): key is DerivedKey & { readonly form: F } {
-  return key instanceof DerivedKey && key.form === form;
+  return typeof key === 'object' && key instanceof DerivedKey && key.form === form;
 }
 
 export function isFleeting(key: unknown): boolean {

@@ -20,7 +20,7 @@ export function bindArgument(key: Key, args: readonly Key[]): Key {
 }
 
 export function isOpen(key: unknown): key is DerivedKey & { readonly open: true } {
-  return key instanceof DerivedKey && key.open;
+  return typeof key === 'object' && key instanceof DerivedKey && key.open;
 }
 
 /** Whether `settle` may give another key for this one, now or later. */

@@ -4,7 +4,7 @@ import { isOpen } from '../keys/substitute.js';
 import { type Node, ProviderNode } from '../planning/node.js';
 import type { Lifetime, ProviderKind } from '../registry/provider.js';
 import { findProblems } from './problems.js';
-import { Survey } from './survey.js';
+import { isTemplate, Survey } from './survey.js';
 
 /**
  * A container's providers and what they need, as plain data that holds no registered value.
@@ -64,27 +64,36 @@ export function graphOf(container: ManagedContainer): DependencyGraph {
 
   const ids = new Map<unknown, number>();
   const nodes: GraphNode[] = [];
-  const shown = survey.nodes().filter((node) => {
+  // Several nodes may stand for one provider, as those from `withArgs` do.
+  const shown: Node[][] = [];
+  for (const node of survey.nodes()) {
     const kind = kindOf(node, survey, atFault);
-    if (kind === undefined) return false;
-    if (!ids.has(node.identity))
-      ids.set(node.identity, nodes.push(describe(node, nodes.length, kind, survey)) - 1);
-    return true;
-  });
+    if (kind === undefined) continue;
+    const id = ids.get(node.identity);
+    if (id !== undefined) shown[id]!.push(node);
+    else {
+      ids.set(node.identity, nodes.length);
+      nodes.push(describe(node, nodes.length, kind));
+      shown.push([node]);
+    }
+  }
 
-  const edges = new Map<number, GraphEdge>();
+  const edges: GraphEdge[] = [];
+  // For each target and way, the node that last led there. It keeps a repeated dependency from being drawn twice.
+  const lastFrom = new Int32Array(nodes.length * WAYS.length).fill(-1);
   const connect = (from: number, node: Node, via: GraphEdge['via']): void => {
     for (const next of survey.needsOf(node)) {
       const to = ids.get(next.identity);
-      if (to === undefined) connect(from, next, next.kind === 'lazy' ? 'lazy' : (via ?? 'all'));
-      else
-        edges.set(
-          (from * nodes.length + to) * WAYS.length + WAYS.indexOf(via),
-          via ? { from, to, via } : { from, to },
-        );
+      if (to === undefined) {
+        connect(from, next, next.kind === 'lazy' ? 'lazy' : (via ?? 'all'));
+        continue;
+      }
+      const place = to * WAYS.length + WAYS.indexOf(via);
+      if (lastFrom[place] !== from) edges.push(via ? { from, to, via } : { from, to });
+      lastFrom[place] = from;
     }
   };
-  for (const node of shown) connect(ids.get(node.identity)!, node, undefined);
+  for (const [id, alike] of shown.entries()) for (const node of alike) connect(id, node, undefined);
 
   const problems = findings.map(({ error: { code, message, path }, nodes: faulty }) => {
     return {
@@ -94,7 +103,7 @@ export function graphOf(container: ManagedContainer): DependencyGraph {
       nodes: [...new Set(faulty.flatMap((node) => ids.get(node.identity) ?? []))],
     };
   });
-  return { nodes, edges: [...edges.values()], problems };
+  return { nodes, edges, problems };
 }
 
 /** `undefined` for what only stands between a consumer and its providers, or is a fixed argument. */
@@ -106,7 +115,7 @@ function kindOf(node: Node, survey: Survey, atFault: ReadonlySet<Node>): GraphNo
   return node.kind === 'scope' ? 'scope' : undefined;
 }
 
-function describe(node: Node, id: number, kind: GraphNode['kind'], survey: Survey): GraphNode {
+function describe(node: Node, id: number, kind: GraphNode['kind']): GraphNode {
   const { name, lifetime, level } = node;
   const module = node.slot?.provider.module;
   return {
@@ -117,6 +126,6 @@ function describe(node: Node, id: number, kind: GraphNode['kind'], survey: Surve
     ...(level && { level }),
     ...(module && { module }),
     async: (node instanceof ProviderNode && node.isAsync) || node.kind === 'unloaded',
-    open: survey.templates.has(node),
+    open: isTemplate(node),
   };
 }

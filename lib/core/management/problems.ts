@@ -10,7 +10,7 @@ import { pathToProblem } from '../planning/check.js';
 import type { Node } from '../planning/node.js';
 import { neighboursOf } from '../planning/search.js';
 import { blueprintOfClass, blueprintOfFunction } from '../reflection/blueprint.js';
-import type { Survey } from './survey.js';
+import { isTemplate, type Survey } from './survey.js';
 
 /** One problem, and the nodes that it is about. */
 export interface Finding {
@@ -63,7 +63,7 @@ function problemsOfNodes(survey: Survey): Finding[] {
       )
         continue;
       const path = [...survey.pathTo(node), neighbour];
-      if (!(isOpen(neighbour.key) && survey.templates.has(path[0]!))) report(neighbour, path);
+      if (!(isOpen(neighbour.key) && isTemplate(path[0]!))) report(neighbour, path);
     }
   }
   for (const node of nodes)

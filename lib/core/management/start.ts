@@ -8,7 +8,7 @@ import { LONGEST_TIMER } from '../scopes/closing.js';
 import { acceptsWork, closedError, Hold } from '../scopes/work.js';
 import type { ManagedContainer } from './host.js';
 import { vacate } from './singletons.js';
-import type { Survey } from './survey.js';
+import { isTemplate, type Survey } from './survey.js';
 import { validate } from './validate.js';
 
 /**
@@ -50,7 +50,7 @@ async function buildSingletons(
   try {
     const building: Pending[] = [];
     for (const node of survey.nodes()) {
-      if (node.kind !== 'singleton' || survey.templates.has(node)) continue;
+      if (node.kind !== 'singleton' || isTemplate(node)) continue;
       const resolver = resolvers.forNode(container.plan.linkProvider(node.slot.provider, node.key));
       const value = resolve(node.key, resolver, root, undefined);
       if (value instanceof Pending) building.push(value);

@@ -12,8 +12,6 @@ export class Survey {
   readonly plan: Plan;
   /** Every node, with the one through which it was first reached. */
   readonly reachedFrom = new Map<Node, Node | undefined>();
-  /** Open generics, whose type arguments are rightly missing. */
-  readonly templates = new Set<Node>();
   /** A stand-in node for each injected function, which depends on what the function has asked for. */
   readonly handlers = new Set<Node>();
   readonly cycles: (readonly Node[])[] = [];
@@ -22,11 +20,7 @@ export class Survey {
   constructor(container: ManagedContainer) {
     this.#callBacks = container.callBacks;
     const plan = (this.plan = new Plan(container, true));
-    const roots = container.registry.providers().map((provider) => {
-      const node = plan.linkProvider(provider, provider.key);
-      if (needsTypeArguments(provider)) this.templates.add(node);
-      return node;
-    });
+    const roots = container.registry.providers().map((provider) => plan.linkProvider(provider, provider.key));
     for (const { name, asked } of container.callSites.bySource.values()) {
       if (asked.size === 0) continue;
       const handler = new PlainNode('list', name);
@@ -68,6 +62,11 @@ export class Survey {
     for (let at: Node | undefined = node; at !== undefined; at = this.reachedFrom.get(at)) path.push(at);
     return path.reverse();
   }
+}
+
+/** Whether a node is an open generic as it was registered, whose type arguments are rightly missing. */
+export function isTemplate({ key, slot }: Node): boolean {
+  return slot !== undefined && key === slot.provider.key && needsTypeArguments(slot.provider);
 }
 
 /** Whether a node is the key's own, or a closed form of it. */

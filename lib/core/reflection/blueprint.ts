@@ -30,8 +30,11 @@ export function blueprintOfClass(target: Declaring): Blueprint {
 
 /** For a class whose list was given at registration. Most have nothing else to read, or to cache. */
 export function blueprintOfListedClass(target: Declaring): Blueprint {
-  if (baseClassOf(target) !== undefined || 'injectProperties' in target) return blueprintOfClass(target);
-  return { parameters: undefined, inferred: false, required: target.length, properties: NO_PROPERTIES };
+  if (baseClassOf(target) !== undefined || Reflect.has(target, 'injectProperties'))
+    return blueprintOfClass(target);
+  // As in `prototypeOf`, `Reflect` is the faster way to read from thousands of classes.
+  const required = Reflect.get(target, 'length');
+  return { parameters: undefined, inferred: false, required, properties: NO_PROPERTIES };
 }
 
 export function blueprintOfFunction(target: Function): Blueprint {

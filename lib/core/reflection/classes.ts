@@ -7,6 +7,14 @@ export function isClass(candidate: unknown): boolean {
   return hasClassSyntax(candidate) || Object.getOwnPropertyNames(candidate.prototype).length > 1;
 }
 
+/**
+ * Each class has a shape of its own, so a plain `type.prototype` misses the engine's inline cache every time, and
+ * more slowly the more classes there are. `Reflect` uses no such cache.
+ */
+export function prototypeOf(type: Function): object | undefined {
+  return Reflect.get(type, 'prototype') as object | undefined;
+}
+
 /** True of built-in constructors too. */
 export function hasClassSyntax(target: Function): boolean {
   return Object.getOwnPropertyDescriptor(target, 'prototype')?.writable === false;

@@ -4,7 +4,7 @@ import { type Key, Token } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import { settle } from '../keys/substitute.js';
 import { TypeReference } from '../keys/type-reference.js';
-import { hasClassSyntax } from '../reflection/classes.js';
+import { hasClassSyntax, prototypeOf } from '../reflection/classes.js';
 import { checkOptions, checkRegistrable, misregistered, unknownOption } from './check-options.js';
 import type { DuplicateOptions, InjectList, ProviderOptions } from './options.js';
 import type { Lifetime, Provider, ProviderKind } from './provider.js';
@@ -111,7 +111,7 @@ function classProvider(
   let provider: Provider;
   if (base instanceof TypeReference && base.load !== undefined) {
     provider = shape(by, lifetime, key, options, 'import', () => base.load!().then(() => base.settle()));
-  } else if (typeof base === 'function' && base.prototype !== undefined && !(base instanceof Token)) {
+  } else if (typeof base === 'function' && prototypeOf(base) !== undefined && !(base instanceof Token)) {
     provider = shape(by, lifetime, key, options, 'class', base);
   } else {
     throw misregistered(

@@ -77,14 +77,15 @@ export class Registry {
 
   /** The providers in effect, in order. Included ones stand where they were included. */
   providers(): Provider[] {
-    const inEffect = new Set<Provider>();
+    const inEffect: Provider[] = [];
     this.#walk((entry, registry) => {
       if ('fn' in entry || !registry.#table.holds(entry)) return;
       const override = this.#overrides.findLast((provider) => provider.key === entry.key);
-      if (override || entry.multi || this.find(entry.key) === entry) inEffect.add(override ?? entry);
+      if (override || entry.multi || registry === this || this.find(entry.key) === entry)
+        inEffect.push(override ?? entry);
     });
-    for (const override of this.#overrides) inEffect.add(this.find(override.key)!);
-    return [...inEffect];
+    if (this.#overrides.length === 0) return inEffect;
+    return [...new Set([...inEffect, ...this.#overrides.map(({ key }) => this.find(key)!)])];
   }
 
   /** Every provider that was ever added, replaced ones too. */
