@@ -1,4 +1,4 @@
-import { DependencyError } from 'scopewire';
+import { type ConfiguratorOptions, DependencyConfigurator, DependencyError, type Warning } from 'scopewire';
 
 /** The `DependencyError` that a promise rejects with. Any other outcome fails the spec. */
 export function errorOf(work: Promise<unknown>): Promise<DependencyError> {
@@ -38,6 +38,18 @@ export function turn(): Promise<void> {
 export function isPending(work: Promise<unknown>): Promise<boolean> {
   const settled = () => false;
   return Promise.race([work.then(settled, settled), turn().then(() => true)]);
+}
+
+/** A container, and the warnings that it gives. */
+export function withWarnings(options: ConfiguratorOptions = {}) {
+  const warnings: Warning[] = [];
+  const di = new DependencyConfigurator({ ...options, onWarning: (warning) => warnings.push(warning) });
+  return { di, warnings };
+}
+
+/** Repeats a check in turn, often enough that its providers get hot and its markers' keys are known. */
+export async function coldAndHot(check: (round: number) => unknown): Promise<void> {
+  for (let round = 0; round < 40; round++) await check(round);
 }
 
 async function rejectionOf<E>(work: Promise<unknown>, type: new (...args: never[]) => E): Promise<E> {

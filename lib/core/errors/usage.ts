@@ -80,7 +80,7 @@ export function strayMarker(name: string): DependencyError {
     `Dependency(${name}) was evaluated outside an injected call.`,
     withCopies(
       'It works as the whole default of a parameter: of a function called through resolve(fn) or run(fn), or of an ' +
-        'async method of an instance that the container built and that is not frozen. In a direct call, pass the ' +
+        'async method, other than a generator, of an instance that the container built and that is not frozen. In a direct call, pass the ' +
         'argument. If a compiler has rewritten your async functions, compile to ES2017 or later. For a constructor, use `static inject` or the type transform.',
     ),
     name,

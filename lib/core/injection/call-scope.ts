@@ -8,6 +8,7 @@ import { openScope } from '../scopes/open.js';
 import { listResources } from '../scopes/ownership.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import type { Call } from './call.js';
+import { type Owned, OWNER } from './owner.js';
 
 /** What a call has to do with its scope. */
 export const ScopeUse = {
@@ -64,9 +65,10 @@ function mayCommitApart({ use, site, state }: Call): boolean {
   return use === ScopeUse.opened && !site!.hasWarned && state.container.settings.ambient === undefined;
 }
 
-function reportSeparateCommit({ site, state }: Call, committed: string | undefined): void {
+function reportSeparateCommit({ site, state, self }: Call, committed: string | undefined): void {
   if (committed === undefined) return;
-  const path = [site!.name, committed] as const;
+  const type = (self as Owned | undefined)?.[OWNER] && (self as object).constructor?.name;
+  const path = [type ? `${type}.${site!.name}` : site!.name, committed] as const;
   state.container.warnings.report(separateCommit(...path), path.map(plainStop));
   site!.hasWarned = true;
 }

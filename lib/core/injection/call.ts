@@ -54,7 +54,7 @@ export class Call implements MarkerSource, RunningCall {
   previousWork: Work | undefined = undefined;
   nextWork: Work | undefined = undefined;
   onEnd: (() => void) | undefined = undefined;
-  private readonly self: unknown;
+  readonly self: unknown;
   private readonly args: unknown[];
   /** The index of the next dependency in this attempt, and that of the first which is a marker's. */
   private cursor = 0;

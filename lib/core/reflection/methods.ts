@@ -41,9 +41,11 @@ export function markedMethodsOf(prototype: object | null | undefined): readonly 
 /** How to call `fn`, which stands as the method `name` of objects with this prototype. */
 export function methodCallable(prototype: object | null, name: PropertyKey, fn: Function): Callable {
   const own = callableOf(fn);
-  if (own.keys !== undefined || own.isWrapper || showsMarkers(own.signature)) return own;
+  if (own.keys !== undefined || own.isWrapper || own.signature.named.length > 0) return own;
   const signature = declaredSignature(prototype, name);
   if (signature === undefined || !showsMarkers(signature)) return own;
+  // A wrapper may have a default that is some other call.
+  if (showsMarkers(own.signature) && signature.named.length === 0) return own;
   return {
     ...own,
     name: String(name),

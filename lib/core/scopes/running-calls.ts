@@ -2,6 +2,9 @@
 import { closeScope, DEFAULT_TIMEOUT } from './closing.js';
 import type { ScopeState, Work } from './scope-state.js';
 
+// Taken now, since a test that fakes timers later would wait for ever for a call that has ended.
+const setRealTimeout = setTimeout;
+
 export interface RunningCall extends Work {
   readonly kind: 'call';
   /** To be called when it ends. */
@@ -32,7 +35,7 @@ function waitForCalls(state: ScopeState, own: Work | undefined): Promise<void> {
       call.onEnd = () => {
         earlier?.();
         // Whoever awaits the call may go on to make another.
-        setTimeout(check, 0);
+        setRealTimeout(check, 0);
       };
     };
     check();

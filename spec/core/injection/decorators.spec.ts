@@ -1,0 +1,62 @@
+// A decorator's wrapper hides a method's parameters, but the source of its class still shows them.
+import { DependencyConfigurator } from 'scopewire';
+import { describe, expect, test } from 'vitest';
+import { coldAndHot, errorOf } from '../../support/core.js';
+import { builds } from '../../support/decorated.js';
+
+describe.each(builds)('$name', (build) => {
+  describe.each(build.decorations)('a method under %s', (decoration) => {
+    function configured(isAsync: boolean) {
+      const Admin = build.classWith(decoration);
+      const built: string[] = [];
+      const check = (name: unknown) => {
+        built.push('User');
+        if (name === 'nobody') throw new Error('401');
+        return name;
+      };
+      const open = (name: unknown) => (built.push('Tx'), `tx of ${String(name)}`);
+      const di = new DependencyConfigurator({ strict: true })
+        .addScopeValue('name')
+        .addTransient('User', { inject: ['name'], useFactory: isAsync ? async (name) => check(name) : check })
+        .addTransient('Tx', { inject: ['name'], useFactory: isAsync ? async (name) => open(name) : open })
+        .addScoped(Admin);
+      return { built, adminFor: (name: string) => di.scope().provide('name', name).resolveSync(Admin) };
+    }
+    const resultFor = (name: string) => ({ user: name, tx: `tx of ${name}`, self: 'kept' });
+
+    test.each([false, true])(
+      "is injected from its own scope, as others' calls overlap (async: %s)",
+      async (isAsync) => {
+        const { built, adminFor } = configured(isAsync);
+        const names = ['Ada', 'Grace', 'Edsger'];
+        await coldAndHot(async () => {
+          expect(await Promise.all(names.map((name) => adminFor(name).act(1)))).toEqual(names.map(resultFor));
+          expect(built.splice(0).toSorted().join()).toBe('Tx,Tx,Tx,User,User,User');
+        });
+      },
+    );
+
+    test.each([false, true])('runs its guard, and lets an argument win (async: %s)', async (isAsync) => {
+      const { built, adminFor } = configured(isAsync);
+      await coldAndHot(async () => {
+        const refusal = await adminFor('nobody')
+          .act(1)
+          .catch((error: Error) => error);
+        expect(refusal).toBeInstanceOf(Error);
+        expect(await adminFor('Ada').act(1)).toEqual(resultFor('Ada'));
+        built.length = 0;
+        expect(await adminFor('nobody').act(1, 'mine')).toMatchObject({ user: 'mine' });
+        expect(built).toEqual(['Tx']);
+      });
+    });
+  });
+});
+
+test.each(builds.filter(({ name }) => name.includes('minified')))(
+  '$name: a marker that cannot be injected throws',
+  async (build) => {
+    const Admin = build.classWith('a wrapper that waits first');
+    const admin = new DependencyConfigurator().addScoped(Admin).scope().resolveSync(Admin);
+    expect((await errorOf(admin.act(1))).message).toContain('outside an injected call');
+  },
+);

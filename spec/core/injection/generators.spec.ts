@@ -1,0 +1,173 @@
+// A generator's body runs after its call has returned, and its scope has to last that long.
+import { Readable } from 'node:stream';
+import { Dependency, DependencyConfigurator, injected } from 'scopewire';
+import { describe, expect, test } from 'vitest';
+import { coldAndHot, errorOf, isPending, turn } from '../../support/core.js';
+
+const failure = new Error('no');
+
+function configured({ ambient = false, commit = () => {} } = {}) {
+  const log: string[] = [];
+  const di = new DependencyConfigurator({ strict: true, ambient }).addScoped('tx', {
+    async *useGenerator() {
+      try {
+        yield log;
+      } catch (error) {
+        log.push(`rollback: ${(error as Error).message}`);
+      } finally {
+        log.push('release');
+      }
+    },
+    commit: () => (commit(), log.push('commit')),
+  });
+  return { di, log };
+}
+
+async function* rows(fails: boolean, tx = Dependency<string[]>('tx')) {
+  try {
+    yield tx.push('read');
+    await turn();
+    if (fails) throw failure;
+    yield tx.push('read');
+  } finally {
+    tx.push('end');
+  }
+}
+
+async function drain(source: AsyncIterable<unknown>) {
+  const items: unknown[] = [];
+  for await (const item of source) items.push(item);
+  return items;
+}
+
+const listed = injected(['tx'], (tx, fails: boolean) => rows(fails, tx as string[]));
+const returning = async (fails: boolean, tx = Dependency<string[]>('tx')) => rows(fails, tx);
+class Reports {
+  async open(fails: boolean, tx = Dependency<string[]>('tx')) {
+    return rows(fails, tx);
+  }
+}
+
+describe.each<[string, (di: DependencyConfigurator, fails: boolean) => Promise<AsyncGenerator>]>([
+  ['under run', (di, fails) => di.run(rows, fails)],
+  ['with a list', (di, fails) => di.run(listed, fails)],
+  ['that a function returns', (di, fails) => di.run(returning, fails)],
+  ['resolved from the root', (di, fails) => di.resolveSync(rows)(fails)],
+  [
+    "that a singleton's method returns",
+    (di, fails) => di.addSingleton(Reports, { ifAbsent: true }).resolveSync(Reports).open(fails),
+  ],
+])('an async generator %s', (_, start) => {
+  test.each([false, true])('commits and closes at its end (ambient: %s)', async (ambient) => {
+    const { di, log } = configured({ ambient });
+    await coldAndHot(async () => {
+      const generator = await start(di, false);
+      await turn();
+      expect(await drain(generator)).toEqual([1, 2]);
+      expect(log.splice(0)).toEqual(['read', 'read', 'end', 'commit', 'release']);
+      expect(await generator.next()).toEqual({ done: true, value: undefined });
+    });
+  });
+
+  test('rolls back when it throws', async () => {
+    const { di, log } = configured();
+    await expect(drain(await start(di, true))).rejects.toBe(failure);
+    expect(log).toEqual(['read', 'end', 'rollback: no', 'release']);
+  });
+
+  test('closes with no commit when its consumer leaves early', async () => {
+    const { di, log } = configured();
+    for await (const _row of await start(di, false)) break;
+    expect(log).toEqual(['read', 'end', 'release']);
+  });
+
+  test('closes when it is returned or thrown into before it has started', async () => {
+    const { di, log } = configured();
+    await (await start(di, false)).return(undefined);
+    await expect((await start(di, false)).throw(failure)).rejects.toBe(failure);
+    expect(log).toEqual(['release', 'rollback: no', 'release']);
+  });
+
+  test('ends with the error of a failed commit', async () => {
+    const { di, log } = configured({
+      commit: () => {
+        throw failure;
+      },
+    });
+    await expect(drain(await start(di, false))).rejects.toBe(failure);
+    expect(log.slice(-2)).toEqual(['rollback: no', 'release']);
+  });
+
+  test('commits once when its steps are asked for all at once', async () => {
+    const { di, log } = configured();
+    const generator = await start(di, false);
+    const steps = await Promise.all([1, 2, 3, 4].map(() => generator.next()));
+    expect(steps.map(({ done }) => done)).toEqual([false, false, true, true]);
+    expect(log).toEqual(['read', 'read', 'end', 'commit', 'release']);
+  });
+
+  test('holds up a shutdown once it has started', async () => {
+    const { di, log } = configured();
+    const generator = await start(di, false);
+    await generator.next();
+    const closing = di.close();
+    expect(await isPending(closing)).toBe(true);
+    await drain(generator);
+    await closing;
+    expect(log.slice(-2)).toEqual(['commit', 'release']);
+  });
+
+  test('is closed by a shutdown if it has not, and then refuses to start', async () => {
+    const { di, log } = configured();
+    const generator = await start(di, false);
+    await di.close();
+    expect((await errorOf(generator.next())).code).toBe('SCOPE_CLOSED');
+    expect(log).toEqual(['release']);
+  });
+});
+
+test('it can feed a stream', async () => {
+  const { di, log } = configured();
+  expect(await Readable.from(await di.run(rows, false)).toArray()).toEqual([1, 2]);
+  expect(log.slice(-2)).toEqual(['commit', 'release']);
+});
+
+test('its body runs in its own ambient scope, and its consumer does not', async () => {
+  const { di } = configured({ ambient: true });
+  const levels = await di.run(async function* () {
+    yield di.currentScope?.level;
+    yield di.currentScope?.level;
+  });
+  for await (const level of levels) expect([level, di.currentScope?.level]).toEqual(['request', undefined]);
+  expect.assertions(2);
+});
+
+test('a sync generator is refused, and its scope rolled back', async () => {
+  const { di, log } = configured();
+  const refusal = await errorOf(
+    di.run(function* (tx = Dependency('tx')) {
+      yield tx;
+    }),
+  );
+  expect(refusal.message).toContain('async function*');
+  expect(log).toEqual([expect.stringMatching(/^rollback/), 'release']);
+});
+
+test('a sync generator that has nothing to lose is handed on', async () => {
+  const di = new DependencyConfigurator().addSingleton('n', { useValue: 1 });
+  expect([
+    ...(await di.run(function* (n = Dependency('n')) {
+      yield n;
+    })),
+  ]).toEqual([1]);
+});
+
+test("a generator method's marker says that it is not injected", async () => {
+  class Rows {
+    async *all(tx = Dependency('tx')) {
+      yield tx;
+    }
+  }
+  const scope = configured().di.addScoped(Rows).scope();
+  expect(() => scope.resolveSync(Rows).all()).toThrow(/outside an injected call.*generator/s);
+});
