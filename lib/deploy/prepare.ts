@@ -6,6 +6,7 @@ import { sectionsOf, type DeploymentConfig, type DeploymentFiles } from './load-
 import { requirePeers } from './peers.js';
 import { Catalog, type Server } from './plan/catalog.js';
 import { Plan } from './plan/plan.js';
+import { requestHazards } from './plan/request-hazards.js';
 import { Problems } from './problems.js';
 import { checkUnused, registerServices } from './providers/register.js';
 import { ServiceGraph } from './providers/service-graph.js';
@@ -52,7 +53,7 @@ export async function prepare(
     plans.push(plan);
     forks.push(await registerInFork(plan, registry.di, problems));
   }
-  const found = plans.flatMap((plan) => plan.hazards);
+  const found = plans.flatMap((plan) => [...plan.hazards, ...requestHazards(plan)]);
   hazards.check(found, problems);
   for (const [index, fork] of forks.entries()) {
     await fork.validate();

@@ -236,13 +236,18 @@ describe('trust_proxy', () => {
     'x-real-ip': '192.0.2.66',
     forwarded: 'for=192.0.2.66',
   };
-  async function gateway(value: string) {
+  async function gateway(value: string, strict = true) {
     const upstream = await mock();
     const registry = newRegistry().addRouter('who', [
       { method: 'GET', path: '/ip', handler: (request) => request.ip },
     ]);
     const keys = `routers: [who], reverse-proxies: [{ prefix: /, target: '${upstream.url}' }]`;
-    const { call, warnings } = await start(registry, withServer(`configs: { trust_proxy: ${value} }`, keys));
+    const { call, warnings } = await start(
+      registry,
+      withServer(`configs: { trust_proxy: ${value} }`, keys),
+      undefined,
+      { strict },
+    );
     await call('GET /', undefined, sent);
     await call('GET /', undefined, sent);
     return {
@@ -265,6 +270,17 @@ describe('trust_proxy', () => {
       expect(warnings.map(({ code }) => code)).toEqual(value === '' ? ['UNTRUSTED_PROXY'] : []);
     },
   );
+
+  it('left out, without strict, passes on what a balancer or anyone else says, and warns', async () => {
+    const { ip, headers, warnings } = await gateway('', false);
+    expect(headers).toMatchObject({
+      ...sent,
+      'x-forwarded-for': '192.0.2.66, 198.51.100.7,127.0.0.1',
+      'x-forwarded-proto': 'https,http',
+    });
+    expect([ip, warnings]).toMatchObject(['127.0.0.1', [{ code: 'UNTRUSTED_PROXY' }]]);
+    expect((await gateway('false', false)).headers['x-forwarded-for']).toBe('127.0.0.1');
+  });
 
   it.each(['1', 'loopback', "'${PROXIES:10.0.0.0/8, 127.0.0.1}'"])(
     'of %s believes the balancer, and not what came before',

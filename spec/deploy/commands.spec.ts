@@ -68,13 +68,26 @@ const files = {
     "deployments: { split: { servers: { shop: { addr: ':${PORT:80}', published-services: [order-service] } } } }",
   'twice.yaml':
     "deployments: { more: { servers: { users: { addr: ':0', published-services: [user-service] } } } }",
+  'open.yaml': dedent(`
+    service-definitions:
+      order-service: { type: orders, depends-on: [billing], router: { middlewares: [auth] } }
+    external-service-definitions:
+      billing: { url: 'http://127.0.0.1:1' }
+    deployments:
+      d:
+        servers:
+          s: { addr: ':0', published-services: [order-service], reverse-proxies: [{ prefix: /old, target: 'http://127.0.0.1:1' }] }`),
   'wrong.yaml': 'service-definitions:\n  db: { type: usres, confg: {} }',
 };
 const main = 'node_modules/scopewire/dist/cli/main.js';
 
 let project: Awaited<ReturnType<typeof installPacked>>;
 beforeAll(
-  async () => void (project = await installPacked({ files, link: ['express', 'tsx', 'yaml', 'zod'] })),
+  async () =>
+    void (project = await installPacked({
+      files,
+      link: ['express', 'http-proxy-middleware', 'tsx', 'yaml', 'zod'],
+    })),
 );
 const scopewire = (line: string) => project.run('node', [main, ...line.split(' ')]);
 
@@ -175,6 +188,14 @@ describe('a hazard', () => {
       `${command} one.yaml twice.yaml --app app.js${command === 'check' ? '' : ' --server split.users'}`,
     );
     expect([code, stderr.match(/^Warning \w+/gm)]).toEqual([0, ['Warning UNLISTED_ROUTE']]);
+  });
+
+  it.each(['routes', 'check'])('that only a request sets off is a warning of %s too', async (command) => {
+    const { code, stderr } = await scopewire(`${command} open.yaml --app app.js`);
+    expect([code, stderr.match(/^Warning \w+/gm)]).toEqual([
+      0,
+      ['Warning INPUT_CONFLICT', 'Warning EXTERNAL_ERROR', 'Warning UNTRUSTED_PROXY'],
+    ]);
   });
 
   it.each(['serve', 'routes', 'check'])('fails %s --strict, which builds nothing', async (command) => {

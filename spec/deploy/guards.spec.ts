@@ -13,7 +13,7 @@ const application = (type: ServiceType, registry = newRegistry()) =>
     )
     .addMiddlewareType('log', () => (_request, response, next) => next(void response.set('logged', 'yes')))
     .addServiceType('open', echoing('list', 'delete'))
-    .addServiceType('user', type)
+    .addServiceType('user', { ...type, allowInputConflicts: true })
     .addService('user');
 const guarded = { ...echoing('list', 'delete'), middlewares: ['auth'], hidden: ['delete'] };
 const router = (keys: string) => `router-definitions: { user-router: { ${keys} } }`;

@@ -50,6 +50,16 @@ describe("an external service's error", () => {
     expect(warnings).toMatchObject([{ code: 'EXTERNAL_ERROR', path: ['billing'] }]);
   });
 
+  it('is warned of at the start, or where pass-errors lacks its status, when it comes', async () => {
+    const { url } = await refusing();
+    expect((await calling(withKey(url), { env })).warnings).toMatchObject([{ code: 'EXTERNAL_ERROR' }]);
+    expect((await calling(withKey(url), { env, strict: true })).warnings).toEqual([]);
+    const { call, warnings } = await calling(withKey(url, 'pass-errors: []'), { env });
+    expect(warnings).toEqual([]);
+    await call('GET /orders');
+    expect(warnings).toMatchObject([{ code: 'EXTERNAL_ERROR', path: ['billing'] }]);
+  });
+
   it('is a 502 under strict, with the detail in the log', async () => {
     const { call, errors } = await calling(withKey((await refusing()).url), { env, strict: true });
     const reply = await call('GET /orders');

@@ -3,6 +3,9 @@ import type { Key } from '../keys/key.js';
 import type { ArgumentsFor } from './arguments.js';
 import { callableOf, declareCallable } from './callable.js';
 
+/** Holds `[fn, keys]` on the result of `injected`, for a deployment, which has to see the parameter that its input lands on. */
+export const INJECTED = 'scopewire.injected';
+
 /**
  * What `resolve(fn)` gives: the same parameters, and a promise of the result.
  *
@@ -56,6 +59,7 @@ export function injected<
   Object.defineProperties(handle, {
     name: { value: fn.name },
     length: { value: Math.max(0, fn.length - keys.length) },
+    [Symbol.for(INJECTED)]: { value: [fn, keys] },
   });
   const inner = callableOf(fn);
   declareCallable(handle, { ...inner, keys: [...(inner.keys ?? []), ...keys] });

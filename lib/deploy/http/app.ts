@@ -5,6 +5,7 @@ import type { HttpMethod } from '../definitions.js';
 import type { ReverseProxy } from '../plan/gateway.js';
 import { endpointsOf, type Endpoint, type Listener } from '../plan/listeners.js';
 import type { Plan } from '../plan/plan.js';
+import { SET_TRUST } from '../plan/request-hazards.js';
 import { expressPath, matches } from '../routes/path.js';
 import type { Route, Router } from '../routes/route.js';
 import { callMethod } from './call-method.js';
@@ -66,7 +67,9 @@ export async function addEndpoints(
         route.options(onlyPreflights(endpoint, optionsRoutes), guards, noContent);
     } else if (endpoint.kind === 'proxy') {
       const proxy = await reverseProxy(endpoint, plan.hops, closed);
-      app.use(path, trustNoProxy(endpoint, plan), await guarded(endpoint, proxy, shared));
+      if (plan.catalog.hazards.strict && plan.settings.trustProxy === undefined)
+        app.use(path, trustNoProxy(endpoint, plan));
+      app.use(path, await guarded(endpoint, proxy, shared));
     } else {
       app.use(path, await guarded(endpoint, await mount(endpoint, report), shared));
     }
@@ -108,12 +111,10 @@ function onlyPreflights({ verb }: Route, optionsRoutes: readonly Endpoint[]): Re
 const noContent: RequestHandler = (_request, response) => void response.status(204).end();
 
 /** With no `trust_proxy`, routes get the forwarding headers as they came, but a proxy's target would believe them. */
-function trustNoProxy({ at, written }: ReverseProxy, { settings, catalog }: Plan): RequestHandler {
-  const message =
-    'A request had X-Forwarded-* headers, which anyone can send, so this proxy did not pass them on. Behind a load ' +
-    'balancer, name it in the config trust_proxy; otherwise set that to false.';
+function trustNoProxy({ at, written }: ReverseProxy, { catalog }: Plan): RequestHandler {
+  const message = `A request had X-Forwarded-* headers, which anyone can send, so this proxy did not pass them on. ${SET_TRUST}`;
   return (request, _response, next) => {
-    if (settings.trustProxy === undefined && dropUntrusted(request))
+    if (dropUntrusted(request))
       catalog.hazards.warn({ at, code: 'UNTRUSTED_PROXY', path: [written.prefix], message });
     next();
   };

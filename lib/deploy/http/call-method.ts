@@ -2,6 +2,7 @@ import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { handler, scopeOf } from '../../adapters/express.js';
 import { inputHazard } from '../plan/exposure.js';
 import type { Plan } from '../plan/plan.js';
+import { inputConflict } from '../plan/request-hazards.js';
 import { InputRules, type InputRule } from '../routes/input-rules.js';
 import { findName, methodsOf } from '../routes/methods.js';
 import type { Route, Router } from '../routes/route.js';
@@ -16,7 +17,8 @@ export function callMethod(
   plan: Plan,
 ): RequestHandler {
   const { hazards } = plan.catalog;
-  const { type } = plan.services.get(serviceName)!;
+  const planned = plan.services.get(serviceName)!;
+  const { type } = planned;
   const at = type?.at ?? route.at;
   const inputs = type?.inputs ?? {};
   const schemaName = findName(route.name, Object.keys(inputs));
@@ -27,11 +29,7 @@ export function callMethod(
   const onConflicts = (fields: readonly string[]): void => {
     if (hazards.strict)
       refuse([...new Set(fields)], 'This has different values in the query, the body or the path. Send one.');
-    const message =
-      `A request to ${serviceName}.${route.name} had different values for ${JSON.stringify(fields[0]!.slice(0, 50))} in two of the ` +
-      'query, the body and the path, so a middleware may have checked one and the method used another. Turn on strict ' +
-      'to answer 400, or give the type allowInputConflicts: true.';
-    hazards.warn({ at, code: 'INPUT_CONFLICT', path: [serviceName, route.name], message });
+    hazards.warn(inputConflict(planned));
   };
 
   return handler(async (request: Request, _response: Response, next: NextFunction) => {

@@ -1,6 +1,7 @@
 import type { ErrorRequestHandler, Request, RequestHandler } from 'express';
 import { DependencyError } from '../../index.js';
 import type { Plan } from '../plan/plan.js';
+import { externalError } from '../plan/request-hazards.js';
 import { externalSourceOf } from '../remote/reply.js';
 import { codeOf, isErrorStatus, phraseOf, ServiceError } from '../service-error.js';
 
@@ -45,19 +46,22 @@ function wasSent(text: string, { originalUrl, params, query, body }: Request): b
 }
 
 /** Under `strict`, a 502 for what a third party answered: its 401 is about our key, and not about our caller's. */
-function inPlaceOfExternal(error: unknown, { catalog, server }: Plan): ServiceError | undefined {
+function inPlaceOfExternal(error: unknown, plan: Plan): ServiceError | undefined {
+  const { catalog, server } = plan;
   const service = externalSourceOf(error);
   if (service === undefined && !isOfHttpClient(error)) return undefined;
   if (catalog.hazards.strict)
     return new ServiceError(502, 'BAD_GATEWAY', 'A service that this one depends on failed.', {
       cause: error,
     });
-  const [source, fix] = service
-    ? [`the external service "${service}"`, 'list the statuses that are meant in its "pass-errors"']
-    : ['an HTTP client', 'throw a ServiceError in its place'];
-  const message = `An error of ${source} was not caught, so our caller got its status and text as ours. Catch it, ${fix}, or turn on strict to answer 502.`;
-  const at = service ? catalog.externals.get(service)!.key.at : server.at;
-  catalog.hazards.warn({ at, code: 'EXTERNAL_ERROR', path: [service ?? server.id], message });
+  const message =
+    'An error of an HTTP client was not caught, so our caller got its status and text as ours. ' +
+    'Throw a ServiceError in its place, or turn on strict to answer 502.';
+  catalog.hazards.warn(
+    service
+      ? externalError(service, plan)
+      : { at: server.at, code: 'EXTERNAL_ERROR', path: [server.id], message },
+  );
   return undefined;
 }
 

@@ -93,8 +93,8 @@ export function inputHazard(
     `inputFields: { ${method}: [${fields.map((field) => `'${field}'`).join(', ')}] }`;
   if (doubt === 'unreadable') {
     const message =
-      `The parameters of ${service}.${method} cannot be read, as it is bound or hands its arguments on. Input that might ` +
-      `fill a Dependency() marker is answered with a 400. Give its type the "class", or name its input: ${fix('field')}.`;
+      `The parameters of ${service}.${method} cannot be read, as a wrapper or a proxy hides them. Input that might ` +
+      `fill a Dependency() marker is answered with a 400. Give its type the "class" that spells them out, or name its input: ${fix('field')}.`;
     return { at, code: 'UNREADABLE_PARAMETERS', path, message };
   }
   const fields = doubt === 'whole default' ? undefined : doubt.fields;

@@ -34,6 +34,8 @@ export interface PlannedMiddleware {
 export class Plan {
   /** Every service of the files, needed or not. */
   readonly services = new Map<string, Service>();
+  /** The names of those that it has routes for. */
+  readonly published = new Set<string>();
   /** Those that this server needs. */
   readonly needed = new Map<string, ServiceSetup>();
   readonly middlewares = new Map<string, PlannedMiddleware>();
@@ -66,7 +68,8 @@ export class Plan {
     const topology = await Topology.for(server, catalog);
     const plan = new Plan(catalog, server, await readSettings(reader), topology, listeners, hazards);
 
-    const published = new Set(routers.filter(({ kind }) => kind === 'service').map(({ name }) => name));
+    const { published } = plan;
+    for (const { kind, name } of routers) if (kind === 'service') published.add(name);
     for (const name of catalog.serviceNames()) {
       const service = await planService(name, { catalog, di, topology, published, reader });
       plan.services.set(name, service);

@@ -3,6 +3,7 @@ import type { Hazard } from '../hazards.js';
 import { methodHazards } from '../plan/exposure.js';
 import { checkCollisions, type Listener } from '../plan/listeners.js';
 import type { Plan } from '../plan/plan.js';
+import { guardedInput } from '../plan/request-hazards.js';
 import { Problems } from '../problems.js';
 import { methodsOf } from '../routes/methods.js';
 import type { Router } from '../routes/route.js';
@@ -25,7 +26,8 @@ export async function buildServices(plan: Plan, di: DependencyConfigurator): Pro
     const inspect = (service: unknown): void => {
       if (router.unchecked) checked.set(router, withMethods(router, methodsOf(service), problems));
       const { type } = plan.services.get(router.name)!;
-      hazards.push(...methodHazards(checked.get(router) ?? router, type, Object(service) as object));
+      const [known, instance] = [checked.get(router) ?? router, Object(service) as object];
+      hazards.push(...methodHazards(known, type, instance), ...guardedInput(known, plan, instance));
     };
     if (graph.isSingleton(router.name)) inspect(await di.resolve(router.name));
     else if (router.unchecked) await withTrialInstance(router.name, di, inspect);

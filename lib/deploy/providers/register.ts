@@ -33,8 +33,9 @@ export function registerServices(plan: Plan, di: DependencyConfigurator, callers
 function registerLocal(service: Service, plan: Plan, di: DependencyConfigurator, callers: Callers): void {
   const { name, type, dependencies } = service;
   const lifetime = type?.lifetime ?? 'singleton';
+  const takesInput = plan.published.has(name) || type?.inputs !== undefined;
   const readMethods = (made: unknown): unknown => {
-    type!.inputRules.read(made);
+    if (takesInput) type!.inputRules.read(made);
     return made;
   };
   const create = (instances: unknown[], { config }: ServiceSetup): unknown => {

@@ -41,10 +41,11 @@ export class InputRules {
   read(made: unknown): void {
     if (this.#made || typeof made !== 'object' || made === null) return;
     const functions = new Map<string, FunctionFacts>();
+    const prototype = Object.getPrototypeOf(made) as object | null;
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(made))) {
-      if (typeof value === 'function') functions.set(name, factsOf(value));
+      if (typeof value === 'function') functions.set(name, this.#factsOf(value, name, prototype));
     }
-    this.#made = { functions, prototype: Object.getPrototypeOf(made) as object | null };
+    this.#made = { functions, prototype };
   }
 
   /** The rule that the type's class gives, before anything is built. Undefined if only an instance can tell. */
@@ -53,19 +54,26 @@ export class InputRules {
     return parameter && ruleOf([parameter], this.#fieldsOf(name), []);
   }
 
+  /** False if the type's class, or else `service`, shows that the method has no parameter for it. */
+  mayUseInput(name: string, service?: object): boolean {
+    const method: unknown = service && Reflect.get(service, name);
+    const parameter =
+      parameterOfMember(this.#declared, name) ??
+      (typeof method === 'function' ? parameterOfFunction(method) : undefined);
+    return !parameter?.isAbsent && parameter?.whole !== 'marker';
+  }
+
   /** `pathFields` are the parameters of its route, whose names the deployment chose and not the caller. */
   of(service: object, name: string, method: Function, pathFields: readonly string[] = []): InputRule {
-    const called = factsOf(method);
+    const prototype = Object.getPrototypeOf(service) as object | null;
+    const called = this.#factsOf(method, name, prototype);
     const made = this.#made?.functions.get(name);
     const inner = [
       parameterOfMember(this.#declared, name),
       made?.parameter,
       parameterOfMember(this.#made?.prototype, name),
     ];
-    const outer = [
-      called.parameter,
-      parameterOfMember(Object.getPrototypeOf(service) as object | null, name),
-    ];
+    const outer = [called.parameter, parameterOfMember(prototype, name)];
     const listed = this.#fieldsOf(name);
     const readings = [...inner, ...outer].filter((each) => each !== undefined);
     const rule = ruleOf(readings, listed, pathFields);
@@ -78,15 +86,17 @@ export class InputRules {
     return { takesInput, reserved: rule.reserved, only, doubt: listed ? undefined : 'unreadable' };
   }
 
+  #factsOf(fn: Function, name: string, prototype: object | null): FunctionFacts {
+    // Unbinding is slow, and a scoped service binds anew in each request, so it is left for where no class tells.
+    const isShown = parameterOfMember(this.#declared, name) ?? parameterOfMember(prototype, name);
+    const parameter = isShown && hasNoSource(fn) ? undefined : parameterOfFunction(fn);
+    return { parameter, isRequired: !parameter && fn.length > 0 && hasNoSource(fn) };
+  }
+
   #fieldsOf(method: string): readonly string[] | undefined {
     const name = findName(method, Object.keys(this.#inputFields));
     return name === undefined ? undefined : this.#inputFields[name];
   }
-}
-
-function factsOf(fn: Function): FunctionFacts {
-  const parameter = parameterOfFunction(fn);
-  return { parameter, isRequired: !parameter && fn.length > 0 && hasNoSource(fn) };
 }
 
 /** The strictest that any of the readings asks for. `listed` can clear a call, but never a marker. */

@@ -1,4 +1,5 @@
 // Reads from source text where a method's first parameter may have a `Dependency()` marker.
+import type { INJECTED } from '../../core/reflection/injected.js';
 import {
   calleeOf,
   classBody,
@@ -15,21 +16,27 @@ import {
   splitAtCommas,
   Tokenizer,
 } from '../../core/reflection/tokenize.js';
+import { methodsOf } from './methods.js';
+import { unbind } from './unbind.js';
 
 /** `marker` names `Dependency`. `call` is any other call with arguments, which may be a marker under another name. */
 type DefaultKind = 'marker' | 'call';
 
 export interface FirstParameter {
+  /** The method has no parameter. */
+  readonly isAbsent?: true;
   /** The default of the parameter as a whole. */
   readonly whole?: DefaultKind;
   /** The fields that it destructures with such a default. */
   readonly fields: readonly (readonly [name: string, kind: DefaultKind])[];
 }
 
-/** Undefined where the text does not show it: a bound function, or a wrapper that hands its arguments on. */
+/** Undefined where the text does not show it: a proxy, or a wrapper that hands its arguments on. */
 type Reading = FirstParameter | undefined;
 
+const INJECTED_PARTS = Symbol.for('scopewire.injected' satisfies typeof INJECTED);
 const NO_DEFAULTS: FirstParameter = { fields: [] };
+const ABSENT: FirstParameter = { isAbsent: true, fields: [] };
 const byFunction = new WeakMap<Function, Reading>();
 const byPrototype = new WeakMap<object, Map<string, Reading>>();
 
@@ -39,12 +46,35 @@ export function hasNoSource(fn: Function): boolean {
 }
 
 export function parameterOfFunction(fn: Function): Reading {
-  if (byFunction.has(fn)) return byFunction.get(fn);
+  if (!byFunction.has(fn)) byFunction.set(fn, readFunction(fn, 0));
+  return byFunction.get(fn);
+}
+
+/** `filled` counts the leading parameters that `injected` or `bind` has given values. */
+function readFunction(fn: Function, filled: number): Reading {
+  const parts = Reflect.get(fn, INJECTED_PARTS) as [inner: Function, keys: unknown[]] | undefined;
+  if (parts) return readFunction(parts[0], filled + parts[1].length);
+  if (hasNoSource(fn)) return readBound(fn, filled);
   const source = sourceOf(fn);
-  const code = source.includes('arguments') ? new Tokenizer(source).rest() : [];
-  const reading = hasNoSource(fn) ? undefined : read(parameterList(source), code);
-  byFunction.set(fn, reading);
-  return reading;
+  return read(
+    parameterList(source),
+    source.includes('arguments') ? new Tokenizer(source).rest() : [],
+    filled,
+  );
+}
+
+function readBound(fn: Function, filled: number): Reading {
+  const binding = unbind(fn);
+  if (!binding) return undefined;
+  const { target, receiver, args } = binding;
+  const own = readFunction(target, filled + args.length);
+  // The container or a decorator may have wrapped the method that was bound, and its class still shows it.
+  const name = methodsOf(receiver).find((each) => Reflect.get(receiver as object, each) === target);
+  if (name === undefined || filled + args.length > 0) return own;
+  const member = parameterOfMember(Object.getPrototypeOf(receiver) as object | null, name);
+  if (!own || !member) return own ?? member;
+  const whole = own.whole === 'marker' ? own.whole : (member.whole ?? own.whole);
+  return { whole, fields: [...own.fields, ...member.fields] };
 }
 
 /** By the nearest class that spells the parameters out. Its text still has them once a decorator has wrapped the method. */
@@ -83,14 +113,15 @@ function readInClass(source: string, name: string): Reading {
   return undefined;
 }
 
-function read(parameters: readonly Item[], code: readonly Item[]): Reading {
-  const [first = []] = splitAtCommas(parameters);
+function read(parameters: readonly Item[], code: readonly Item[], filled = 0): Reading {
+  const first = splitAtCommas(parameters)[filled] ?? [];
   const { target, initial } = splitAtDefault(first);
   const whole = kindOf(initial);
   if (whole) return { whole, fields: [] };
   const [pattern] = target;
   if (isGroup(pattern, '{')) return readFields(pattern.items);
-  return parameters.includes('...') || handsOnArguments(code) ? undefined : NO_DEFAULTS;
+  if (parameters.includes('...') || handsOnArguments(code)) return undefined;
+  return first.length === 0 ? ABSENT : NO_DEFAULTS;
 }
 
 function readFields(pattern: readonly Item[]): Reading {
@@ -116,15 +147,25 @@ function namesMarker(items: readonly Item[]): boolean {
   return flatten(items).some((word) => /^(?:Dependency\$?\d*|__scopewireOnce\d+)$/.test(word));
 }
 
-/** Not for a property of that name, `arguments.length`, or the helper of an async function that was compiled down. */
-function handsOnArguments(code: readonly Item[]): boolean {
+/**
+ * Not for a property of that name, `arguments.length`, an inner function's own, or the helper of an async function that
+ * was compiled down.
+ */
+function handsOnArguments(code: readonly Item[], isInside = false): boolean {
   return code.some((item, index) => {
-    if (typeof item !== 'string') return handsOnArguments(item.items);
+    if (typeof item !== 'string')
+      return !(isInside && isFunctionBody(code, index)) && handsOnArguments(item.items, true);
     if (item !== 'arguments') return false;
     const [before, after] = [code[index - 1], code[index + 1]];
     const isProperty = before === '.' || after === '.' || (after === ':' && before !== '?');
     return !isProperty && !(after === ',' && code.at(-4) === 'function' && code.at(-3) === '*');
   });
+}
+
+/** Of `function () {}` or `function name() {}`. */
+function isFunctionBody(code: readonly Item[], index: number): boolean {
+  const hasKeyword = code[index - 2] === 'function' || code[index - 3] === 'function';
+  return hasKeyword && isGroup(code[index - 1], '(') && isGroup(code[index], '{');
 }
 
 function unquoted(item: Item | undefined): string {
