@@ -34,8 +34,8 @@ export default defineConfig({
         test: {
           name: 'default',
           include: ['spec/**/*.spec.ts'],
-          // These install from the registry: `npm run test:projects`.
-          exclude: [...defaultExclude, 'spec/projects/**'],
+          // These need more installed: `npm run test:projects` and `npm run test:database`.
+          exclude: [...defaultExclude, 'spec/projects/**', 'spec/database/**'],
           globalSetup: ['spec/support/pack.ts'],
         },
       },

@@ -1,6 +1,6 @@
 import { Pool } from 'pg';
 import { DependencyConfigurator, token, type Scope } from '../../lib/index.js';
-import { beginTransaction, Transaction } from '../../docs/examples/shop/database/transaction.js';
+import { pgTransaction } from '../../lib/database/index.js';
 import { kindOf, type Fault, type Sample } from './plan.js';
 
 export const fault = process.env.SOAK_FAULT as Fault | undefined;
@@ -18,6 +18,7 @@ export function onError(error: unknown): void {
 }
 
 const RequestId = token<number>('RequestId');
+const Transaction = token<Pick<Pool, 'query'>>('Transaction');
 const retained: unknown[] = [];
 
 /** Built as each scope opens, so that opening and closing are counted without asking the container. */
@@ -46,7 +47,7 @@ export class Ledger {
 
   constructor(
     private readonly id: number,
-    private readonly transaction: Transaction,
+    private readonly transaction: Pick<Pool, 'query'>,
     readonly gate: Gate,
   ) {
     lastId = id;
@@ -83,15 +84,17 @@ function createPool() {
     .on('release', () => counts.connectionsOut--);
 }
 
+/** Its commit is wrapped below only to plant faults. */
+const provider = pgTransaction(Pool);
+
 export const di = new DependencyConfigurator({ ambient: true, strict: true })
   .addSingleton(Pool, { useFactory: createPool, dispose: (pool) => pool.end() })
   .addScopeValue(RequestId)
   .addScoped(Transaction, {
-    inject: [Pool],
-    useGenerator: beginTransaction,
+    ...provider,
     async commit(transaction) {
-      if (fault === 'early-answer') transaction.commit().catch(() => {});
-      else if (fault !== 'no-commit') await transaction.commit();
+      if (fault === 'early-answer') provider.commit(transaction).catch(() => {});
+      else if (fault !== 'no-commit') await provider.commit(transaction);
     },
   })
   .addScoped(Witness)

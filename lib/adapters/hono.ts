@@ -88,6 +88,7 @@ export function requestScope(
       // Something caught the error before Hono could, as `some` does, and the request went on.
       else if (exchange.failed && c.req.routeIndex > (failedAt.get(c) ?? Infinity)) exchange.recover();
       if (exchange === outer) return;
+      if (exchange.failed) exchange.forgoCommit();
       const streamed = c.finalized && (watchesBody || exchange.owesCommit) && (await commitAnswer(exchange));
       if (watchesBody && !streamed) exchange.end(c.finalized ? c.res.status : 500);
     } catch (error) {

@@ -60,6 +60,7 @@ export function requestScope(di: DependencyConfigurator, options: RequestScopeOp
     try {
       await opener.start(exchange, next);
       if (exchange.owesCommit) await commitAnswer(exchange);
+      else if (exchange.failed) exchange.forgoCommit();
     } catch (error) {
       throw failAnswer(exchange, error);
     } finally {

@@ -6,8 +6,8 @@ import { Handler } from './injection/handler.js';
 import type { CallScope } from './injection/host.js';
 import { mimic } from './injection/methods.js';
 import type { OpenFunction } from './keys/compiler-support.js';
-import type { Key } from './keys/key.js';
-import { scopeKey } from './keys/scope-key.js';
+import type { Key, Token } from './keys/key.js';
+import { scopeKey, untracedScopeKey } from './keys/scope-key.js';
 import type { Accepted } from './keys/token.js';
 import { isAvailable } from './planning/availability.js';
 import type { Injected, ParametersOf } from './reflection/injected.js';
@@ -20,6 +20,7 @@ import { callsEnded } from './scopes/running-calls.js';
 import { Phase, type Reporter } from './scopes/scope-state.js';
 import { provideValue } from './scopes/scope-values.js';
 import { abortScope, signalOf } from './scopes/signal.js';
+import { TransactionHost } from './scopes/transaction-host.js';
 import { acceptsWork, closedError, Hold } from './scopes/work.js';
 
 /**
@@ -251,6 +252,16 @@ export class Scope {
   /** @internal For adapters: a function, or a controller and its method, to call for each request or job. */
   static createHandler(subject: unknown, method?: PropertyKey): Handler {
     return new Handler(subject, method);
+  }
+
+  /** @internal For `scopewire/database`. */
+  static get untraced(): Token<Scope> {
+    return untracedScopeKey as Token<Scope>;
+  }
+
+  /** @internal For `scopewire/database`. */
+  transactionHost(): TransactionHost {
+    return new TransactionHost(this.#state);
   }
 
   /** @internal For adapters: names who hears of a failed callback, of this scope or of one inside it. */

@@ -2,13 +2,22 @@
 //   no-run       only type-check it
 //   transform    run it under scopewire/register
 //   file=app.ts  let the page's other blocks import it as './app.js'
+import { existsSync } from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
+import database from '../database/package.json' with { type: 'json' };
 import { installPacked } from '../support/packed.js';
 import { compile, tsconfig } from '../support/type-check.js';
 import { blocksOf, pages, promisedOutput, read } from './pages.js';
 
-const blocks = pages.flatMap((page) =>
+const libraries = Object.keys(database.devDependencies).filter((name) => !(name in manifest.devDependencies));
+const hasLibraries = Boolean(process.env.CI) || existsSync('spec/database/node_modules');
+/** Those that import a database library are left out until `npm ci --prefix spec/database` has run. */
+const checkable = pages.filter(
+  (page) => hasLibraries || !libraries.some((name) => read(page).includes(`from '${name}`)),
+);
+
+const blocks = checkable.flatMap((page) =>
   blocksOf(read(page))
     .filter(({ language }) => language === 'ts' || language === 'typescript')
     .map((block) => {
@@ -39,6 +48,7 @@ beforeAll(async () => {
     files: { ...Object.fromEntries(sources), 'tsconfig.json': tsconfig(options) },
     link: Object.keys(manifest.devDependencies),
   });
+  if (hasLibraries) await project.link(libraries, 'spec/database');
   messages = await compile(project.dir);
 });
 

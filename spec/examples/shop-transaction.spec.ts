@@ -1,14 +1,10 @@
-// The shop's transaction and the manual's recipe, which are both there to be copied.
-import { transformSync } from 'esbuild';
 import pg from 'pg';
-import * as scopewire from 'scopewire';
+import { DependencyConfigurator, injected, token } from 'scopewire';
+import { pgTransaction } from 'scopewire/database';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openPool } from '../../docs/examples/shop/database/pool.js';
-import * as shop from '../../docs/examples/shop/database/transaction.js';
 import { startPostgres, type Postgres } from '../../docs/examples/support/postgres.js';
-import { blocksOf, read } from '../docs/pages.js';
 
-const { DependencyConfigurator, injected } = scopewire;
 let postgres: Postgres;
 let admin: pg.Client;
 
@@ -17,51 +13,25 @@ beforeAll(async () => {
   admin = new pg.Client(postgres.url);
   await admin.connect();
   await admin.query('create table notes (text text)');
-  const { hostname, port, username, password, pathname } = new URL(postgres.url);
-  const env = { HOST: hostname, PORT: port, USER: username, PASSWORD: password, DATABASE: pathname.slice(1) };
-  for (const [name, value] of Object.entries(env)) vi.stubEnv(`PG${name}`, value);
 });
 afterAll(async () => {
-  vi.unstubAllEnvs();
   await admin.end();
   await postgres.stop();
 });
 
-function fromTheShop() {
-  const { Transaction, beginTransaction } = shop;
-  const di = new DependencyConfigurator({ strict: true })
-    .addSingleton(pg.Pool, { useGenerator: () => openPool({ databaseUrl: postgres.url } as never) })
-    .addScoped(Transaction, {
-      inject: [pg.Pool],
-      useGenerator: beginTransaction,
-      commit: (tx) => tx.commit(),
-    });
-  return { di, Transaction };
-}
+type Transaction = Pick<pg.Pool, 'query'>;
 
-function fromTheManual() {
-  const block = blocksOf(read('docs/transactions.md')).find(({ flags }) =>
-    flags.includes('file=database.ts'),
-  );
-  const { code } = transformSync(block!.code, { loader: 'ts', format: 'cjs' });
-  const module = { exports: {} };
-  // oxlint-disable-next-line typescript/no-implied-eval -- the page's own text is what is under test
-  new Function('module', 'require', code)(module, (name: string) => ({ pg, scopewire })[name]);
-  return module.exports as ReturnType<typeof fromTheShop>;
-}
-
-describe.each([
-  ['the shop', fromTheShop],
-  ['the manual', fromTheManual],
-])('a transaction from %s', (_name, load) => {
+describe("a transaction on the shop's pool", () => {
   async function application() {
-    const { di, Transaction } = load();
+    const Tx = token<Transaction>('Tx');
+    const di = new DependencyConfigurator({ strict: true })
+      .addSingleton(pg.Pool, { useGenerator: () => openPool({ databaseUrl: postgres.url } as never) })
+      .addScoped(Tx, pgTransaction(pg.Pool));
     onTestFinished(() => di.close());
-    const run = <R>(work: (tx: shop.Transaction) => Promise<R>) => di.run(injected([Transaction], work));
+    const run = <R>(work: (tx: Transaction) => Promise<R>) => di.run(injected([Tx], work));
     return { run, pool: await di.resolve(pg.Pool) };
   }
-  const pidOf = async (tx: shop.Transaction) =>
-    (await tx.query('select pg_backend_pid() as pid')).rows[0]!.pid;
+  const pidOf = async (tx: Transaction) => (await tx.query('select pg_backend_pid() as pid')).rows[0]!.pid;
   const drop = (pid: number) => admin.query('select pg_terminate_backend($1, 10000)', [pid]);
 
   it('does not report a commit after a statement whose error was swallowed', async () => {

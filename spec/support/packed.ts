@@ -41,11 +41,14 @@ export async function createProject(files: Record<string, string | Uint8Array> =
       await writeFile(join(dir, name), content);
     }
   };
-  /** Lends it packages from this checkout's node_modules. */
-  const link = async (names: string[]) => {
+  /** Lends it packages from the node_modules of this checkout, or of a folder in it. */
+  const link = async (names: string[], from = '.') => {
     for (const name of names) {
       await mkdir(dirname(join(dir, 'node_modules', name)), { recursive: true });
-      await symlink(await realpath(join(checkout, 'node_modules', name)), join(dir, 'node_modules', name));
+      await symlink(
+        await realpath(join(checkout, from, 'node_modules', name)),
+        join(dir, 'node_modules', name),
+      );
     }
   };
   await write({ 'package.json': '{ "name": "app", "private": true, "type": "module" }', ...files });

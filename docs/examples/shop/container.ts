@@ -1,11 +1,12 @@
 import type { Request } from 'express';
 import { Pool } from 'pg';
 import { DependencyConfigurator, keyOf } from 'scopewire';
+import { pgTransaction } from 'scopewire/database';
 import { ExpressRequest } from 'scopewire/express';
 import { Config } from './config.js';
 import { openPool } from './database/pool.js';
 import { Repository } from './database/repository.js';
-import { beginTransaction, Transaction } from './database/transaction.js';
+import type { Transaction } from './database/transaction.js';
 import { CatalogService } from './domain/catalog-service.js';
 import { CustomerService } from './domain/customer-service.js';
 import { ConsoleMailer, type Mailer } from './domain/mailer.js';
@@ -25,10 +26,7 @@ export const di = new DependencyConfigurator({ name: 'shop', strict: true })
   .addSingleton(keyOf<Mailer>(), { useClass: ConsoleMailer })
 
   // One for each request or job.
-  .addScoped(Transaction, {
-    useGenerator: beginTransaction,
-    commit: (transaction) => transaction.commit(),
-  })
+  .addScoped(keyOf<Transaction>(), pgTransaction(Pool))
   .addScoped(Repository)
   .addScoped(CatalogService)
   .addScoped(CustomerService)

@@ -53,6 +53,7 @@ export async function commitAnswer(exchange: HonoExchange): Promise<boolean> {
 /** Says whether the answer may leave, which it may not if a disconnect has cost it its commit. */
 async function commit(exchange: HonoExchange, status: number): Promise<boolean> {
   if (exchange.owesCommit && exchange.commitsOn(status)) await exchange.commit();
+  else if (exchange.owesCommit) exchange.forgoCommit();
   return !(exchange.aborted && (exchange.scope.needsCommit || exchange.closed));
 }
 

@@ -142,6 +142,11 @@ export class Exchange<Args extends unknown[] = unknown[]> {
     return (this.#commit ??= this.scope.commit().then(() => (this.#commit = undefined)));
   }
 
+  /** The answer is one that does not commit. A session store may need the request's connection before that can leave. */
+  forgoCommit(): void {
+    this.scope.rollBackEarly();
+  }
+
   /** The whole response has left. */
   end(status: number): void {
     if (this.#state !== 'answering') return;

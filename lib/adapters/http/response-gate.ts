@@ -150,6 +150,7 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
 
   #end(layer: ResponseLayer, args: unknown[]): unknown {
     const res = this.#res;
+    if (this.#exchange.failed) this.#exchange.forgoCommit();
     if (this.#state === 'open') return layer.end.apply(res, args);
     if (this.#state === 'writing' && !this.#exchange.owesCommit) {
       this.#release();
@@ -167,7 +168,7 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
   #decide(): void {
     const exchange = this.#exchange;
     try {
-      if (!exchange.commitsOn(this.#status!)) return this.#release();
+      if (!exchange.commitsOn(this.#status!)) return (exchange.forgoCommit(), this.#release());
       // An error handler set a failure status when the head of a success was already out.
       if (!exchange.commitsOn(this.#res.statusCode)) return exchange.abort();
     } catch (error) {
@@ -246,6 +247,7 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
   #refuse(): void {
     const res = this.#res;
     const held = this.#take();
+    this.#exchange.forgoCommit();
     if (res.headersSent) return this.#break(held);
     // Wrappers outside have seen the end already, and would swallow the error response.
     held.at(-1)?.layer.restore(res as unknown as Outlets);

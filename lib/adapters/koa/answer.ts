@@ -31,7 +31,7 @@ export async function commitAnswer(exchange: KoaExchange): Promise<void> {
     return;
   }
   try {
-    if (!exchange.commitsOn(ctx.status)) return;
+    if (!exchange.commitsOn(ctx.status)) return exchange.forgoCommit();
     // Koa serialises last of all, and a body that fails there would be a 500 for committed work.
     if (typeof body === 'object' && !Buffer.isBuffer(body)) JSON.stringify(body);
     await exchange.commit();
@@ -50,6 +50,7 @@ export async function commitAnswer(exchange: KoaExchange): Promise<void> {
 export function failAnswer(exchange: KoaExchange, thrown: unknown): unknown {
   const { res } = exchange.args[0];
   const error = exchange.fail(thrown);
+  exchange.forgoCommit();
   // Koa would leave a response that has begun hanging, and its scope with it.
   if (res.headersSent && !res.writableEnded) cut(res);
   return error;

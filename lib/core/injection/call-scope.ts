@@ -5,6 +5,7 @@ import { refusalAtRoot } from '../planning/lifetimes.js';
 import { has, type Node, Rank, Trait } from '../planning/node.js';
 import { findPath } from '../planning/search.js';
 import { openScope } from '../scopes/open.js';
+import { awaitsCommit } from '../scopes/outcome.js';
 import { listResources } from '../scopes/ownership.js';
 import type { ScopeState } from '../scopes/scope-state.js';
 import type { Call } from './call.js';
@@ -40,7 +41,11 @@ export function checkBeforeCommit(call: Call): void {
   if (!mayCommitApart(call)) return;
   const committed = listResources(call.state).find(({ uncommitted }) => uncommitted)?.slot.name;
   // Its `afterCommit` would not wait for the caller's commit, nor its `rollbackOnly` prevent that.
-  reportSeparateCommit(call, committed ?? (call.state.outcome && 'Scope'));
+  reportSeparateCommit(call, committed ?? (usesOutcome(call.state) ? 'Scope' : undefined));
+}
+
+function usesOutcome(state: ScopeState): boolean {
+  return awaitsCommit(state) || state.outcome?.isRollbackOnly === true;
 }
 
 /** A transient counts, since the caller never sees it and so cannot clean it up. */

@@ -1,6 +1,7 @@
 import type { ManagedContainer } from './host.js';
 import type { ErrorCode } from '../errors/dependency-error.js';
 import { isOpen } from '../keys/substitute.js';
+import { untracedScopeKey } from '../keys/scope-key.js';
 import { type Node, ProviderNode } from '../planning/node.js';
 import type { Lifetime, ProviderKind } from '../registry/provider.js';
 import { findProblems } from './problems.js';
@@ -112,7 +113,7 @@ function kindOf(node: Node, survey: Survey, atFault: ReadonlySet<Node>): GraphNo
   if (node.slot !== undefined) return node.slot.provider.kind;
   if (node.kind === 'unloaded') return isOpen(node.key) ? undefined : 'import';
   if (node.kind === 'broken') return atFault.has(node) ? 'missing' : undefined;
-  return node.kind === 'scope' ? 'scope' : undefined;
+  return node.kind === 'scope' && node.key !== untracedScopeKey ? 'scope' : undefined;
 }
 
 function describe(node: Node, id: number, kind: GraphNode['kind']): GraphNode {

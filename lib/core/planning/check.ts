@@ -1,5 +1,6 @@
 import { cycle, tooDeep } from '../errors/plan-problems.js';
 import { Failure } from '../errors/failure.js';
+import { untracedScopeKey } from '../keys/scope-key.js';
 import { findCaptive, needsOwner, ownRank } from './lifetimes.js';
 import { MAX_DEPTH } from './limits.js';
 import { type Node, Rank, Trait } from './node.js';
@@ -75,7 +76,7 @@ function conclude(plan: Plan, node: Node): void {
       node.traits |= Trait.deferred;
       break;
     case 'scope':
-      node.traits |= Trait.callsBack;
+      if (node.key !== untracedScopeKey) node.traits |= Trait.callsBack;
       break;
     case 'unloaded':
       node.traits |= Trait.unloaded;

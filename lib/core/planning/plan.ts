@@ -11,7 +11,7 @@ import { DerivedKey, hasForm } from '../keys/derived-key.js';
 import { baseOf, closeGeneric } from '../keys/generic.js';
 import { isKey, type Key, Token } from '../keys/key.js';
 import { describeKind, keyName } from '../keys/key-name.js';
-import { scopeKey } from '../keys/scope-key.js';
+import { scopeKey, untracedScopeKey } from '../keys/scope-key.js';
 import { settle } from '../keys/substitute.js';
 import { TypeReference } from '../keys/type-reference.js';
 import { isClass } from '../reflection/classes.js';
@@ -108,7 +108,7 @@ export class Plan {
       const derived = key instanceof DerivedKey ? this.#derived(key) : undefined;
       if (derived !== undefined) return derived;
     }
-    if (key === scopeKey.current) return new PlainNode('scope', key);
+    if (key === scopeKey.current || key === untracedScopeKey) return new PlainNode('scope', key);
     if (this.#clashes.includes(key)) {
       return broken(key, { code: 'DUPLICATE_PROVIDER', summary: duplicateProvider(keyName(key)).message });
     }

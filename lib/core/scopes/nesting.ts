@@ -1,18 +1,31 @@
 // Which scopes are steps of a larger unit of work, and which only live inside a session or a tenant.
 import { NO_LEVEL, type ScopeState } from './scope-state.js';
 
-/**
- * `step`: its parent is a request, a job or a step of one. `outermost`: its parent outlives many such. `unknown`: the
- * application's own levels do not tell which.
- */
-export type Nesting = 'step' | 'outermost' | 'unknown';
+/** `work`: a request, a job or a step of one. `lasting`: it outlives many of those. `unknown`: nothing tells which. */
+export type Role = 'work' | 'lasting' | 'unknown';
 
-export function nestingOf({ parent, container }: ScopeState): Nesting {
-  if (parent?.parent === undefined) return 'outermost';
-  if (parent.level === NO_LEVEL) return 'step';
-  const { levels } = container.settings;
-  if (levels[parent.level] === 'session') return 'outermost';
+export function roleOf(state: ScopeState): Role {
+  if (state.parent === undefined) return 'lasting';
+  if (state.level === NO_LEVEL || isAdapters(state)) return 'work';
+  const { levels } = state.container.settings;
   const request = levels.indexOf('request');
-  if (request >= 0) return parent.level >= request ? 'step' : 'outermost';
-  return parent.level === levels.length - 1 ? 'step' : 'unknown';
+  const isSession = levels[state.level] === 'session';
+  if (!isSession && state.level >= (request < 0 ? levels.length - 1 : request)) return 'work';
+  if (state.runningWork().some(({ ownsScope }) => ownsScope)) return 'work';
+  return isSession || request >= 0 ? 'lasting' : 'unknown';
+}
+
+/** What its parent is to a scope. It is a step if that is `work`. */
+export function parentRoleOf(state: ScopeState): Role {
+  const parent = state.parent!;
+  const role = roleOf(parent);
+  if (role === 'lasting') return role;
+  // So a test can roll back all that its requests write.
+  if (parent.outcome?.isRollbackOnly) return 'work';
+  // No adapter commits the parent that it was given.
+  return isAdapters(state) ? 'unknown' : role;
+}
+
+function isAdapters(state: ScopeState): boolean {
+  return state.reporter !== undefined;
 }

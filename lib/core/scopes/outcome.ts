@@ -3,9 +3,9 @@ import { errorOf } from '../errors/failure.js';
 import { afterCommitDropped } from '../errors/run-problems.js';
 import { invalidArgument } from '../errors/usage.js';
 import { makeCurrent } from './ambient.js';
-import { nestingOf } from './nesting.js';
+import { parentRoleOf } from './nesting.js';
 import { listResources } from './ownership.js';
-import { type EnlistedTransaction, Outcome, type ScopeState, type WorkError } from './scope-state.js';
+import { Outcome, type ScopeState, type WorkError } from './scope-state.js';
 import { acceptsWork } from './work.js';
 
 export function addAfterCommit(state: ScopeState, callback: () => unknown): void {
@@ -27,13 +27,10 @@ export function markRollbackOnly(state: ScopeState): void {
   outcome.isRollbackOnly = true;
 }
 
-export function enlist(state: ScopeState, transaction: EnlistedTransaction): void {
-  (state.outcome ??= new Outcome()).transactions.push(transaction);
-}
-
 /** Frees the connections of a scope that will not commit, without waiting for it to close. */
 export function rollBackEarly(state: ScopeState): void {
-  for (const transaction of state.outcome?.transactions ?? []) transaction.rollBack();
+  if (state.outcome !== undefined)
+    for (const transaction of state.outcome.transactions) transaction.rollBack();
 }
 
 export function awaitsCommit({ outcome }: ScopeState): boolean {
@@ -86,7 +83,7 @@ function hasBegunToCommit(state: ScopeState): boolean {
 /** A step with no transaction may have written through its parent's, so only one of its own frees it from waiting. */
 function isSavedByParent(state: ScopeState, { transactions }: Outcome): boolean {
   if (transactions.length > 0) return transactions.some(({ isSavepoint }) => isSavepoint);
-  return nestingOf(state) === 'step';
+  return parentRoleOf(state) === 'work';
 }
 
 function handToParent(state: ScopeState, outcome: Outcome): void {

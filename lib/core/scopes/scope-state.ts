@@ -16,6 +16,8 @@ export interface Work {
   readonly label: string;
   /** Anything but a build also keeps a closing scope resolving. */
   readonly kind: 'build' | 'hold' | 'call';
+  /** Whether it is a call that will commit and close the scope, as `run` does. */
+  readonly ownsScope?: boolean;
   previousWork: Work | undefined;
   nextWork: Work | undefined;
 }
@@ -104,6 +106,7 @@ export class ScopeState<Host extends ScopeHost = ScopeHost> {
   cancellation: Cancellation | undefined;
   indexes: Indexes | undefined;
   outcome: Outcome | undefined;
+  /** Set if an adapter has opened it, for a request or a job. */
   reporter: Reporter | undefined;
 
   constructor(container: Host, parent: ScopeState<Host> | undefined, level: number) {

@@ -1,0 +1,11 @@
+export { type BeginTransaction, type GeneralOptions, transaction } from './general.js';
+export { type DrizzleTransaction, drizzleTransaction } from './libraries/drizzle.js';
+export { knexTransaction } from './libraries/knex.js';
+export { kyselyTransaction } from './libraries/kysely.js';
+export { mikroOrmTransaction } from './libraries/mikro-orm.js';
+export { pgTransaction } from './libraries/pg.js';
+export { type PrismaOptions, prismaTransaction } from './libraries/prisma.js';
+export { sequelizeTransaction } from './libraries/sequelize.js';
+export { typeormTransaction } from './libraries/typeorm.js';
+export type { Isolation, TransactionOptions } from './options.js';
+export type { TransactionProvider } from './provider.js';

@@ -1,0 +1,36 @@
+import type { OptionCheck } from './options.js';
+
+/** Is called with a transaction that has begun. If its promise resolves, that is to commit; if not, to roll back. */
+export type Use<Tx> = (tx: Tx) => Promise<void>;
+
+/** How one library does what a scope's transaction needs. `Tx` is the object that it hands to a callback. */
+export interface Library<Db, Tx extends object> {
+  /** The function of ours that users call, for errors. */
+  readonly caller: string;
+  /** What that takes the key of, and a test for it. */
+  readonly takes?: readonly [description: string, fits: (db: Db) => unknown];
+  readonly ownOptions?: Record<string, OptionCheck>;
+  /** Runs `use` in a transaction. It settles once that has ended, and the connection is back. */
+  begin(db: Db, use: Use<Tx>): PromiseLike<unknown>;
+  /** Runs a statement that has no parameters. */
+  execute?(tx: Tx, sql: string): PromiseLike<unknown>;
+  /** Runs `use` in a savepoint. If it gives nothing, the savepoint is made with `execute`. */
+  nest?(tx: Tx, use: Use<Tx>): PromiseLike<unknown> | undefined;
+  /** Whether a commit that resolves has surely saved the work. If not, a statement is run first to find out. */
+  canTrustCommit?(tx: Tx): boolean | Promise<boolean>;
+  /** A stand-in for `tx` that refuses statements once `isOpen` says no. Without this, the library does so itself. */
+  guard?(tx: Tx, isOpen: () => boolean, isSavepoint: boolean): Tx;
+}
+
+/** For a library that cannot begin a transaction as read-only. Where the statement is not known, it fails. */
+export function readOnlyIf<Tx>(
+  readOnly: boolean | undefined,
+  execute: (tx: Tx, sql: string) => PromiseLike<unknown>,
+  use: Use<Tx>,
+): Use<Tx> {
+  if (!readOnly) return use;
+  return async (tx) => {
+    await execute(tx, 'set transaction read only');
+    return use(tx);
+  };
+}

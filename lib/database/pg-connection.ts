@@ -1,0 +1,68 @@
+// What the libraries that are built on `pg` share.
+import { statementFailed } from './errors.js';
+
+export interface PgClient {
+  query(...args: unknown[]): Promise<{ command?: string }>;
+  on(event: 'error', listener: () => void): unknown;
+  off(event: 'error', listener: () => void): unknown;
+  release(isBroken: boolean): void;
+}
+
+export interface PgPool {
+  readonly totalCount: number;
+  connect(): Promise<PgClient>;
+  on(event: 'error', listener: (error: Error) => void): unknown;
+  listenerCount(event: 'error'): number;
+}
+
+/** Only `query`, for a library to run its whole transaction through. */
+export type PgQueries = Pick<PgClient, 'query'>;
+
+export function isPgPool(candidate: unknown): candidate is PgPool {
+  return typeof (candidate as Partial<PgPool> | undefined)?.totalCount === 'number';
+}
+
+/**
+ * Lends `run` a connection for one transaction. A commit that PostgreSQL answers with a rollback rejects, and a
+ * connection whose transaction may not have ended is dropped. `pg` reports a lost connection as an `error` event, on
+ * the client while it is lent and on the pool while it is idle, and with no listener that would end the process.
+ */
+export async function withConnection(
+  pool: PgPool,
+  run: (client: PgQueries) => PromiseLike<unknown>,
+): Promise<void> {
+  if (pool.listenerCount('error') === 0) pool.on('error', logLostConnection);
+  const client = await pool.connect();
+  let hasEnded = false;
+  const end = async (command: string, args: unknown[]): ReturnType<PgClient['query']> => {
+    hasEnded = false;
+    const result = await client.query(...args);
+    hasEnded = true;
+    if (command === 'commit' && result.command === 'ROLLBACK') throw statementFailed();
+    return result;
+  };
+  const query: PgClient['query'] = (...args) => {
+    const text = (args[0] as { text?: unknown } | undefined)?.text ?? args[0];
+    return text === 'commit' || text === 'rollback' ? end(text, args) : client.query(...args);
+  };
+  client.on('error', ignore);
+  try {
+    await run({ query });
+  } finally {
+    client.off('error', ignore);
+    client.release(!hasEnded);
+  }
+}
+
+/** Whether `pg` knows that no statement is running on this connection, and that none has spoilt its transaction. */
+export function isHealthy(connection: unknown): boolean {
+  const client = connection as { readyForQuery?: boolean; getTransactionStatus?(): unknown } | undefined;
+  return client?.readyForQuery === true && client.getTransactionStatus?.() === 'T';
+}
+
+function logLostConnection(error: Error): void {
+  console.error(`scopewire: the pool has lost an idle connection: ${error.message}`);
+}
+
+/** The statements of the transaction fail with the same error. */
+function ignore(): void {}

@@ -1,0 +1,178 @@
+import {
+  alreadyRolledBack,
+  callbackNotAwaited,
+  cannotRetry,
+  noSavepoints,
+  statementFailed,
+  stepStillRunning,
+  stepTooLate,
+  turnNeverCame,
+} from './errors.js';
+import type { Library, Use } from './library.js';
+import { Turns } from './turns.js';
+
+/** Two steps that wait for each other look the same as a slow one, so the wait has to end somewhere. */
+const LONGEST_TURN = 10_000;
+
+/** What the library's callback rejects with, to have it roll back. One for all, since a stack is slow to make. */
+const ROLL_BACK = new Error('The scope did not commit.');
+
+type State = 'beginning' | 'open' | 'committing' | 'committed' | 'rolled back';
+
+/**
+ * One scope's transaction or savepoint. Libraries end a transaction when its callback does, so this keeps the callback
+ * waiting until the scope commits or closes.
+ */
+export class ScopeTransaction<Db, Tx extends object> {
+  readonly db: Db;
+  /** What the library gave its callback. */
+  tx!: Tx;
+  readonly #library: Library<Db, Tx>;
+  readonly #parent: ScopeTransaction<Db, Tx> | undefined;
+  #state: State = 'beginning';
+  #callback: { resolve(): void; reject(error: unknown): void } | undefined;
+  /** Resolves once the library has ended the transaction, with the error that it gave, if any. */
+  #ended!: Promise<{ error: unknown } | undefined>;
+  /** Why it was rolled back, if its scope did not ask for that. */
+  #lostTo: unknown;
+  #savepoint: ScopeTransaction<Db, Tx> | undefined;
+  #turns: Turns | undefined;
+
+  constructor(library: Library<Db, Tx>, db: Db, parent: ScopeTransaction<Db, Tx> | undefined) {
+    this.#library = library;
+    this.db = db;
+    this.#parent = parent;
+  }
+
+  get isSavepoint(): boolean {
+    return this.#parent !== undefined;
+  }
+
+  get isOpen(): boolean {
+    return this.#state === 'open';
+  }
+
+  /** Whether it has been saved for good, and its connection is back. */
+  get isSaved(): boolean {
+    return this.#state === 'committed' && !this.isSavepoint;
+  }
+
+  begin(): Promise<void> {
+    return new Promise((begun, failed) => {
+      let waiting: Promise<void> | undefined;
+      const use: Use<Tx> = (tx) => {
+        if (this.#state !== 'beginning') return Promise.reject(cannotRetry());
+        this.tx = tx;
+        this.#state = 'open';
+        // Not at once, so that a library which does not wait for this callback shows that first.
+        queueMicrotask(begun);
+        waiting = new Promise((resolve, reject) => (this.#callback = { resolve, reject }));
+        // A library that has given up on the transaction may no longer be listening.
+        waiting.catch(() => {});
+        return waiting;
+      };
+      const end = (failure: { error: unknown } | undefined): typeof failure => {
+        if (this.#state === 'beginning') failed(failure ? failure.error : callbackNotAwaited());
+        if (this.#state !== 'committing') this.rollBack(failure ? failure.error : callbackNotAwaited());
+        return failure;
+      };
+      const run = async (): Promise<unknown> => {
+        const running = this.#parent ? this.#parent.#nest(this, use) : this.#library.begin(this.db, use);
+        if (running !== waiting && typeof running?.then === 'function') return await running;
+        const error = callbackNotAwaited();
+        failed(error);
+        throw error;
+      };
+      this.#ended = run().then(
+        () => end(undefined),
+        (error: unknown) => end({ error }),
+      );
+    });
+  }
+
+  /** Resolves only if the database has taken the work. Either way the connection is back by then. */
+  async commit(): Promise<void> {
+    if (this.#savepoint?.isOpen || this.#turns?.hasWaiters) this.#refuse(stepStillRunning());
+    if (this.#savepoint !== undefined) await this.#savepoint.#ended;
+    if (this.#state !== 'open') throw alreadyRolledBack(this.#lostTo);
+    this.#state = 'committing';
+    await this.#check().then(this.#callback!.resolve, this.#callback!.reject);
+    const failure = await this.#ended;
+    this.#state = failure === undefined ? 'committed' : 'rolled back';
+    if (failure !== undefined) throw failure.error;
+  }
+
+  /** Starts the rollback, unless it has ended or is committing. */
+  rollBack(cause?: unknown): void {
+    if (this.#state !== 'open' && this.#state !== 'beginning') return;
+    this.#state = 'rolled back';
+    this.#lostTo = cause;
+    const savepoint = this.#savepoint;
+    if (savepoint === undefined) return this.#callback?.reject(ROLL_BACK);
+    // Its last statements must not reach a connection that is back in the pool.
+    savepoint.rollBack(cause);
+    void savepoint.#ended.then(() => this.#callback!.reject(ROLL_BACK));
+  }
+
+  /** It never rejects: a rollback fails when the connection is lost, and the database then rolls back by itself. */
+  async close(): Promise<void> {
+    this.rollBack();
+    await this.#ended;
+  }
+
+  #refuse(error: Error): never {
+    this.rollBack(error);
+    throw error;
+  }
+
+  /** After a failed statement, PostgreSQL answers a commit with a rollback, and no error. */
+  async #check(): Promise<void> {
+    const library = this.#library;
+    // A savepoint that we made shares its parent's object, and to release it is itself a statement that would fail.
+    if (this.#parent?.tx === this.tx) return;
+    if (library.execute === undefined || (await library.canTrustCommit?.(this.tx))) return;
+    try {
+      await library.execute(this.tx, 'select 1');
+    } catch (error) {
+      throw statementFailed(error);
+    }
+  }
+
+  #nest(savepoint: ScopeTransaction<Db, Tx>, use: Use<Tx>): Promise<unknown> {
+    this.#turns ??= new Turns({ after: LONGEST_TURN, error: () => turnNeverCame(LONGEST_TURN) });
+    return this.#turns.run(async () => {
+      if (!this.isOpen) throw stepTooLate();
+      this.#savepoint = savepoint;
+      try {
+        await (this.#library.nest?.(this.tx, use) ?? this.#nestBySql(use));
+      } finally {
+        this.#savepoint = undefined;
+      }
+    });
+  }
+
+  async #nestBySql(use: Use<Tx>): Promise<void> {
+    const library = this.#library;
+    if (library.execute === undefined) throw noSavepoints();
+    const execute = (command: string): PromiseLike<unknown> =>
+      library.execute!(this.tx, `${command} scopewire_${this.#depth}`);
+    await execute('savepoint');
+    try {
+      await use(this.tx);
+      await execute('release savepoint').then(undefined, (error) => Promise.reject(statementFailed(error)));
+    } catch (error) {
+      try {
+        await execute('rollback to savepoint');
+        await execute('release savepoint');
+      } catch (failure) {
+        // The step's writes may still be there, so they must not be committed.
+        this.rollBack(failure);
+      }
+      throw error;
+    }
+  }
+
+  get #depth(): number {
+    return this.#parent === undefined ? 1 : this.#parent.#depth + 1;
+  }
+}
