@@ -44,18 +44,18 @@ pgTransaction(pg.Client);
 di.addScoped(DrizzleTx, knexTransaction(KnexDb));
 // @ts-expect-error: another library's database
 prismaTransaction(KnexDb);
-// @ts-expect-error: other tables
 di.addScoped(
   token<Transaction<{ users: Item }>>('Tx'),
+  // @ts-expect-error: other tables
   kyselyTransaction(token<Kysely<{ items: Item }>>('Db')),
 );
 // @ts-expect-error: the database, not its key
 drizzleTransaction(di.resolveSync(Drizzle));
 // @ts-expect-error: no such level
 drizzleTransaction(Drizzle, { isolation: 'snapshot' });
-// @ts-expect-error: what the callback is given is not what the key stands for
 di.addScoped(
   token<Knex.Transaction>('Tx'),
+  // @ts-expect-error: what the callback is given is not what the key stands for
   transaction(Drizzle, (db, use) => db.transaction(use)),
 );
 
