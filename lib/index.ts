@@ -6,7 +6,7 @@ export { DependencyError, type ErrorCode } from './core/errors/dependency-error.
 export type { Warning } from './core/errors/warnings.js';
 export { Dependency } from './core/injection/marker.js';
 export { generic, instanceOf, typeArg, type TypeArgument } from './core/keys/generic.js';
-export type { Key, Resolved, Token, Type } from './core/keys/key.js';
+export type { Constructor, Key, Resolved, Token, Type } from './core/keys/key.js';
 export { keyName } from './core/keys/key-name.js';
 export { all, type Lazy, lazy, named, optional, value, withArgs } from './core/keys/modifiers.js';
 export type { StandardSchema } from './core/keys/standard-schema.js';

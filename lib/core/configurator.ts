@@ -168,6 +168,8 @@ export class DependencyConfigurator {
         `its target is ${describeKind(target)}`,
         'Give a key. An undefined one usually means an import cycle.',
       );
+    // Under the type transform, a type and the constant that holds its class are one key already.
+    if (key === target && options === undefined) return this;
     this.#container.registry.add(
       toForwarder(this.#container.settings, this.#whileOpen('register', key), target, options),
     );

@@ -105,6 +105,21 @@ export function unboundTypeArgument(name: string): Problem {
   );
 }
 
+export function unknownConstant(name: string): Problem {
+  return invalid(
+    `The value behind the type argument ${name} could not be found.`,
+    "It must be a constant that is defined at run time, and that is exported or in scope. In a bundle, lazyImports must not be 'none'. For a type that has no value, write an alias: type Row = typeof users.$inferSelect.",
+  );
+}
+
+export function tooManyObjects(name: string, limit: number): Problem {
+  return {
+    code: 'LIMIT_EXCEEDED',
+    summary: `${name} is past the limit of ${limit} keys that have an object as a type argument.`,
+    hint: 'A container keeps each for as long as it lives. Make the object once, or pass one that changes with withArgs.',
+  };
+}
+
 export function formNotProvided(name: string, declared: string): Problem {
   return invalid(
     `The provider for ${name} is declared as ${declared}, which does not fit it.`,

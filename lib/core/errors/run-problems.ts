@@ -21,8 +21,8 @@ export function asyncProvider(name: string): Problem {
 export function notLoaded(name: string): Problem {
   return {
     code: 'ASYNC_PROVIDER',
-    summary: `${name} needs a class that is imported only as a type, and whose module is not loaded yet.`,
-    hint: 'Use `await resolve(key)`, call `await di.start()` first, or import the class as a value.',
+    summary: `${name} needs a class or a constant that is imported only as a type, and that is not loaded yet.`,
+    hint: 'Use `await resolve(key)`, call `await di.start()` first, or import it as a value and use it.',
   };
 }
 

@@ -1,6 +1,7 @@
 import { InternTable } from './intern.js';
 import { isKey, type Key, Token } from './key.js';
 import { keyName } from './key-name.js';
+import { isModel, modelName } from './model.js';
 import { TypeReference } from './type-reference.js';
 
 /** How a key was made from others. The last three never come from user code. */
@@ -23,6 +24,7 @@ const LONGEST_NAME = 400;
 /** A key made from other keys. */
 export class DerivedKey<T = unknown> extends Token<T> {
   readonly form: Form;
+  /** Where a type argument stands, a part may also be a model. */
   readonly parts: readonly Key[];
   readonly detail: unknown;
   /** How many generics deep it goes. */
@@ -35,6 +37,8 @@ export class DerivedKey<T = unknown> extends Token<T> {
   readonly fleeting: boolean;
   /** Made from something that is not a key, as happens in an import cycle. */
   readonly malformed: boolean = false;
+  /** Has an object, which is no key, among its type arguments. */
+  readonly holdsObject: boolean = false;
   #name: string | undefined;
 
   constructor(form: Form, parts: readonly Key[], detail?: unknown) {
@@ -51,9 +55,13 @@ export class DerivedKey<T = unknown> extends Token<T> {
         this.provisional ||= part.provisional;
         this.fleeting ||= part.fleeting;
         this.malformed ||= part.malformed;
-      } else {
+        this.holdsObject ||= part.holdsObject;
+      } else if (isKey(part)) {
         this.provisional ||= part instanceof TypeReference;
-        this.malformed ||= !isKey(part);
+      } else if (isModel(part) && takesModel(form, parts, part)) {
+        this.holdsObject = true;
+      } else {
+        this.malformed = true;
       }
     }
     if (form === 'generic') this.nesting++;
@@ -65,7 +73,9 @@ export class DerivedKey<T = unknown> extends Token<T> {
   }
 
   #spell(): string {
-    const [first, ...rest] = this.parts.map(keyName);
+    const [first, ...rest] = this.parts.map((part) =>
+      !isKey(part) && !this.malformed ? modelName(part) : keyName(part),
+    );
     switch (this.form) {
       case 'generic':
         return `${first}<${rest.join(', ')}>`;
@@ -83,6 +93,12 @@ export class DerivedKey<T = unknown> extends Token<T> {
         return `${this.form}(${first})`;
     }
   }
+}
+
+function takesModel(form: Form, parts: readonly Key[], part: Key): boolean {
+  return form === 'generic'
+    ? part !== parts[0]
+    : form === 'argument' || form === 'instanceOf' || form === 'inline';
 }
 
 function shorten(name: string): string {

@@ -1,6 +1,13 @@
 import { invalidArgument } from '../errors/usage.js';
 import { derive, hasForm } from './derived-key.js';
-import type { ForStated, ForUnshown, Stands, StateTheType } from './generic-types.js';
+import type {
+  Argument,
+  ForStated,
+  ForUnshown,
+  ForUnshownObject,
+  Stands,
+  StateTheType,
+} from './generic-types.js';
 import type { Key, Resolved, Token } from './key.js';
 import type { Uninferred } from './compiler-support.js';
 
@@ -10,13 +17,20 @@ export type TypeArgument = (new (...args: never[]) => never) & Token<never>;
 /**
  * The key of a closed generic. Equal arguments give the same key. The type follows by itself when the type
  * arguments are the leading constructor parameters; otherwise state it: `generic(Cache<User>, User)`.
+ * An argument may be an object, such as a Drizzle table or a Mongoose model. It is told apart by identity.
  *
  * @example
  * di.addScoped(Repository);
  * const users = await scope.resolve(generic(Repository, User)); // Repository<User>
+ * const orders = await scope.resolve(generic(TableRepository, ordersTable));
  */
-export function generic(open: Key, first: Token<TypeArgument>, ...rest: Key[]): Token<never>;
-export function generic(open: Key, first: Key, second: Token<TypeArgument>, ...rest: Key[]): Token<never>;
+export function generic(open: Key, first: Token<TypeArgument>, ...rest: Argument[]): Token<never>;
+export function generic(
+  open: Key,
+  first: Argument,
+  second: Token<TypeArgument>,
+  ...rest: Argument[]
+): Token<never>;
 export function generic<C extends Key>(open: C & ForUnshown<C>, ...args: [Key, ...Key[]]): StateTheType;
 export function generic<A, R>(open: abstract new (a: Stands<A>, ...rest: never[]) => R, a: Key<A>): Token<R>;
 export function generic<A, B, R>(
@@ -30,12 +44,34 @@ export function generic<A, B, C, R>(
   b: Key<B>,
   c: Key<C>,
 ): Token<R>;
-export function generic<C extends Key>(open: C & ForStated<C>, ...args: [Key, ...Key[]]): Token<Resolved<C>>;
-export function generic(open: Key, ...args: Key[]): Token | StateTheType {
+export function generic<C extends Key>(
+  open: C & ForUnshownObject<C>,
+  ...args: [Argument, ...Argument[]]
+): StateTheType;
+export function generic<A extends object, R>(
+  open: abstract new (a: A, ...rest: never[]) => R,
+  a: A,
+): Token<R>;
+export function generic<A extends object, B extends object, R>(
+  open: abstract new (a: A, b: B, ...rest: never[]) => R,
+  a: A,
+  b: B,
+): Token<R>;
+export function generic<A extends object, B extends object, C extends object, R>(
+  open: abstract new (a: A, b: B, c: C, ...rest: never[]) => R,
+  a: A,
+  b: B,
+  c: C,
+): Token<R>;
+export function generic<C extends Key>(
+  open: C & ForStated<C>,
+  ...args: [Argument, ...Argument[]]
+): Token<Resolved<C>>;
+export function generic(open: Key, ...args: Argument[]): Token | StateTheType {
   if (args.length === 0) {
     throw invalidArgument('generic() needs at least one type argument.', 'Write generic(Repository, User).');
   }
-  return closeGeneric(open, args);
+  return closeGeneric(open, args as Key[]);
 }
 
 export function closeGeneric(open: Key, args: readonly Key[]): Token {
@@ -59,7 +95,7 @@ export function baseOf(key: Key): Key {
 }
 
 /**
- * In the dependencies of an open generic: its type argument at this index, the key itself.
+ * In the dependencies of an open generic: its type argument at this index, the key or object itself.
  *
  * @example
  * class Repository<T> {

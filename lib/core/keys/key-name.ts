@@ -1,5 +1,6 @@
 import { describeForeignToken } from '../errors/copies.js';
 import { type Key, Token } from './key.js';
+import { isMongooseModel } from './model.js';
 
 /**
  * The name under which errors and graphs show a key.
@@ -14,8 +15,21 @@ export function keyName(key: Key): string {
   // `pg` exports its Pool as a subclass called BoundPool.
   const base = Object.getPrototypeOf(key) as Function;
   if (typeof base === 'function' && base.name && key.name === `Bound${base.name}`) return base.name;
+  if (typeof key === 'function' && isMongooseModel(key)) return key.modelName;
+  // A minified class may still tell its name, as Prisma's client does.
+  const tag = typeof key === 'function' && key.name?.length < 3 ? tagOf(key) : undefined;
+  if (typeof tag === 'string') return tag;
   // A class may have a static member called `name`.
   return typeof key.name === 'string' && key.name !== '' ? key.name : '(anonymous)';
+}
+
+function tagOf({ prototype }: Function): unknown {
+  try {
+    return Object.hasOwn(prototype, Symbol.toStringTag) ? prototype[Symbol.toStringTag] : undefined;
+  } catch {
+    // It has no prototype, or its getter needs an instance.
+    return undefined;
+  }
 }
 
 /** Says what sort of thing a value is without showing it, since it may be a secret. */

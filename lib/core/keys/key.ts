@@ -13,6 +13,17 @@ declare const resolvesTo: unique symbol;
 export type Type<T = unknown> = abstract new (...args: never[]) => T;
 
 /**
+ * A class that `new` can be called on with no arguments. As a parameter of a generic, it is filled like a `Type<T>`.
+ *
+ * @example
+ * class Repository<T> {
+ *   constructor(readonly model: Constructor<T>) {}
+ *   create(): T { return new this.model(); }
+ * }
+ */
+export type Constructor<T = unknown> = new () => T;
+
+/**
  * A key that is not a class. It comes from `token`, `generic`, `named` and the other key functions.
  *
  * @example

@@ -1,6 +1,7 @@
 import { derive, DerivedKey, hasForm } from './derived-key.js';
 import { closeGeneric } from './generic.js';
 import type { Key } from './key.js';
+import { isModel } from './model.js';
 import { TypeReference } from './type-reference.js';
 
 /** Puts type arguments into a dependency of an open generic. A `typeArg` with no argument stays. */
@@ -49,6 +50,12 @@ function mapParts(key: DerivedKey, change: (part: Key) => Key): Key {
   const parts = key.parts.map(change);
   if (parts.every((part, index) => part === key.parts[index])) return key;
   if (key.form === 'generic') return closeGeneric(parts[0]!, parts.slice(1));
-  if (key.form === 'instanceOf' && !hasForm(parts[0], 'typeArg')) return parts[0]!;
+  if (key.form === 'instanceOf' && hasInstances(parts[0]!)) return parts[0]!;
   return derive(key.form, parts, key.detail);
+}
+
+/** A model is its own instance, and the other two may yet turn out to be one. */
+function hasInstances(argument: Key): boolean {
+  const isConstant = argument instanceof TypeReference && argument.isConstant;
+  return !isConstant && !hasForm(argument, 'typeArg') && !isModel(argument);
 }

@@ -8,6 +8,8 @@ export abstract class TypeReference<T = unknown> extends Token<T> {
   load?(): Promise<unknown>;
   /** The class is in a package, which the transform does not stamp. */
   declare readonly external?: boolean | undefined;
+  /** It stands for the value of a constant, as in `typeof users`, and not for a class. */
+  declare readonly isConstant?: boolean | undefined;
   /** Set when the type cannot be a key: says which parameter it is, and what to do. */
   declare readonly problem?: string | undefined;
 }

@@ -74,6 +74,17 @@ export class Catalogue {
     );
   }
 
+  /** Takes in the type references that have settled since it was made. */
+  refresh(): void {
+    this.#registry.settleKeys();
+    this.#byBase = this.#hooksByKey = undefined;
+  }
+
+  /** Whether a class or token is registered in any form, or a subclass of it is. */
+  hasRelatives(base: Key): boolean {
+    return this.#relatives(base).length > 0;
+  }
+
   /** Registered keys that someone who asked for `key` may have meant. */
   suggestionsFor(key: Key): string[] {
     const name = keyName(key);

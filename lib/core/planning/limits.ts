@@ -9,3 +9,6 @@ export const MAX_NESTING = 32;
  */
 export const MAX_DEEP_FORMS = 10_000;
 export const SHALLOW_NESTING = 4;
+
+/** Keys with an object as a type argument. More than any schema needs means that objects are made for each request. */
+export const MAX_OBJECT_KEYS = 20_000;

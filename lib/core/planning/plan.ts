@@ -3,6 +3,7 @@ import {
   invalid,
   notAKey,
   runawayGeneric,
+  tooManyObjects,
   unboundTypeArgument,
   argumentsForCached,
 } from '../errors/plan-problems.js';
@@ -20,7 +21,8 @@ import type { Provider } from '../registry/provider.js';
 import type { Registry } from '../registry/registry.js';
 import type { Settings } from '../registry/settings.js';
 import { Catalogue } from './catalogue.js';
-import { MAX_DEEP_FORMS, MAX_NESTING, SHALLOW_NESTING } from './limits.js';
+import { PendingConstants } from './constants.js';
+import { MAX_DEEP_FORMS, MAX_NESTING, MAX_OBJECT_KEYS, SHALLOW_NESTING } from './limits.js';
 import {
   broken,
   ConstantNode,
@@ -56,12 +58,15 @@ export class Plan {
   readonly isSurvey: boolean;
   readonly #uncachedNodes = new WeakMap<DerivedKey, Node>();
   readonly #clashes: readonly Key[];
+  readonly #constants: PendingConstants;
   #deepForms = 0;
+  #objectKeys = 0;
 
   constructor(source: PlanSource, isSurvey = false) {
     source.registry.settleKeys();
     this.source = source;
     this.catalogue = new Catalogue(source.registry);
+    this.#constants = new PendingConstants(source.registry, this.catalogue);
     this.isSurvey = isSurvey;
     this.#clashes = source.registry.clashes();
   }
@@ -78,6 +83,8 @@ export class Plan {
     if (key instanceof DerivedKey && key.fleeting) {
       node = this.#uncachedNodes.get(key);
       if (node === undefined) this.#uncachedNodes.set(key, (node = this.#create(key)));
+    } else if (key instanceof DerivedKey && key.holdsObject && ++this.#objectKeys > MAX_OBJECT_KEYS) {
+      return broken(key, tooManyObjects(key.name, MAX_OBJECT_KEYS));
     } else {
       this.nodes.set(key, (node = this.#create(key)));
     }
@@ -105,7 +112,8 @@ export class Plan {
       const settled = settle(key);
       if (settled !== key) return this.link(settled);
       if (key instanceof TypeReference && key.problem !== undefined) return broken(key, invalid(key.problem));
-      const derived = key instanceof DerivedKey ? this.#derived(key) : undefined;
+      const derived =
+        key instanceof DerivedKey ? (this.#constants.nodeFor(key) ?? this.#derived(key)) : undefined;
       if (derived !== undefined) return derived;
     }
     if (key === scopeKey.current || key === untracedScopeKey) return new PlainNode('scope', key);
@@ -143,6 +151,9 @@ export class Plan {
     switch (key.form) {
       case 'argument':
         return unloaded(key, part) ?? new ConstantNode(key, part);
+      case 'instanceOf':
+        // A Mongoose model is a key too, and may have a provider.
+        return this.catalogue.providerFor(part) ? this.link(part) : new ConstantNode(key, part);
       case 'all':
         return new PlainNode('list', key);
       case 'withArgs':
@@ -164,7 +175,7 @@ export class Plan {
     if (kind === 'broken') return problem!.code === 'MISSING_PROVIDER' || key instanceof TypeReference;
     // Nothing is loaded only to find out whether an optional dependency is there.
     const isUnknownClass = kind === 'unloaded' && slot === undefined && !hasForm(key, 'argument');
-    return isUnknownClass && !this.source.settings.autoRegister;
+    return isUnknownClass && !this.source.settings.autoRegister && this.#constants.of(key).length === 0;
   }
 
   #withArguments(key: DerivedKey, target: Node): Node {

@@ -1,3 +1,4 @@
+import type { TypeArgument } from '../keys/generic.js';
 import type { Key, Resolved, Type } from '../keys/key.js';
 import type { OpenFunction, Uninferred } from '../keys/compiler-support.js';
 import type { ArgumentFor, ArgumentsFor } from '../reflection/arguments.js';
@@ -100,9 +101,22 @@ type Leading<P extends unknown[], A> = {
   [I in keyof A]: I extends keyof P ? P[I] : number extends P['length'] ? P[number] : never;
 };
 
+/** What `typeArg` gives may be an object, such as a table, so it suits a parameter of any object type. */
+type Widened<A, P> = [A] extends [TypeArgument]
+  ? [TypeArgument] extends [A]
+    ? P extends object
+      ? P
+      : A
+    : A
+  : A;
+
+type WithObjects<P extends unknown[], A extends unknown[]> = {
+  [I in keyof A]: I extends keyof P ? Widened<A[I], P[I]> : A[I];
+};
+
 type Fits<P extends unknown[], A extends unknown[], Open> = number extends A['length']
   ? unknown
-  : A extends (Open extends true ? Leading<P, A> : P)
+  : WithObjects<P, A> extends (Open extends true ? Leading<P, A> : P)
     ? unknown
     : Mismatch<P, A>;
 
@@ -125,7 +139,7 @@ type UnorderedFits<P extends unknown[], A> = P extends []
 
 type ListFits<P extends unknown[], L, Open> = L extends readonly Key[]
   ? number extends L['length']
-    ? UnorderedFits<P, ArgumentFor<L[number]>>
+    ? UnorderedFits<P, Exclude<ArgumentFor<L[number]>, TypeArgument>>
     : Fits<P, Given<L>, Open>
   : unknown;
 

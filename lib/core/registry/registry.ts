@@ -102,6 +102,12 @@ export class Registry {
     return hooks;
   }
 
+  /** The keys of providers, overrides and hooks that may yet stand for another. */
+  provisionalKeys(): Key[] {
+    const others = [...this.#overrides, ...this.hooks()].map(({ key }) => key).filter(isProvisional);
+    return [...others, ...this.#registries().flatMap((registry) => registry.#provisionalKeys)];
+  }
+
   clashes(): Key[] {
     return this.#registries().flatMap((registry) => registry.#clashes);
   }
@@ -109,6 +115,7 @@ export class Registry {
   /** Files providers anew if a class that one of their keys refers to has been loaded since. */
   settleKeys(): boolean {
     let changed = false;
+    for (const override of this.#overrides) override.key = settle(override.key);
     for (const registry of this.#registries()) {
       if (registry.#provisionalKeys.every((key) => settle(key) === key)) continue;
       registry.#refile();

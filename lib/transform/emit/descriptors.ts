@@ -4,7 +4,8 @@ import type { LexicalScope } from '../source/lexical-scope.js';
 import { contains } from '../source/syntax.js';
 import { isTransformed, typeId, valueOf } from '../types/declarations.js';
 import type { Names, Target } from '../types/names.js';
-import type { Shape } from '../types/shape.js';
+import type { Constant, Shape } from '../types/shape.js';
+import { expressionFor } from './constants.js';
 import { method, quote } from './insertions.js';
 import { type LazyImports, type Loader, printLazyImport, routeTo } from './lazy-import.js';
 
@@ -48,6 +49,8 @@ export class DescriptorPrinter {
     switch (shape.kind) {
       case 'nominal':
         return this.#type(shape.target, site, role);
+      case 'constant':
+        return this.#constant(shape, site);
       case 'generic': {
         const isGlobal = shape.open.kind === 'nominal' && shape.open.target.kind === 'global';
         const args = shape.args.map((each) =>
@@ -85,6 +88,17 @@ export class DescriptorPrinter {
   #type(target: Target, site: Site, role: Role): string {
     const access = this.#access(target, site, role);
     return `["type", ${quote(typeId(target, this.#names))}${access ? `, { ${access} }` : ''}]`;
+  }
+
+  #constant(shape: Constant, site: Site): string {
+    const { declaration, members, route: imported } = shape.target;
+    const { loader, lazyImports } = this.#options;
+    const id = typeId(shape.target, this.#names).replace(/(?=@[\d:]+$)|$/, () => ['', ...members].join('.'));
+    const expression = expressionFor(shape, site, this.#names);
+    const own = expression || imported ? undefined : routeTo(declaration, this.#names, loader);
+    const route = own ? { ...own, path: [...own.path, ...members] } : imported;
+    const load = route && lazyImports !== 'none' ? printLazyImport(route, loader) : '';
+    return `["constant", ${quote(id)}, { ${expression ? method('get', expression) : load} }]`;
   }
 
   #access(target: Target, site: Site, role: Role): string | undefined {

@@ -5,7 +5,7 @@ import { dottedName, splitParameter, unwrap } from '../source/syntax.js';
 import { isTransformed, valueOf } from '../types/declarations.js';
 import { writtenBaseOf, providedTypes } from '../types/heritage.js';
 import type { Names } from '../types/names.js';
-import { flawOf, optional, type Shape, unusable } from '../types/shape.js';
+import { flawOf, hasConstant, optional, type Shape, unusable } from '../types/shape.js';
 import type { Context, TypeReader } from '../types/type-reader.js';
 import { DescriptorPrinter, type EmitOptions, type Role, type Site } from './descriptors.js';
 import { quote } from './insertions.js';
@@ -117,7 +117,7 @@ export class Describer {
     role: Role,
   ): string {
     const flaw = flawOf(shape, role === 'argument');
-    if (!flaw) return this.#printer.print(shape, site, role);
+    if (!flaw && !hasConstant(shape)) return this.#printer.print(shape, site, role);
     const { module } = scope;
     const { root, name } = this.#names.packageOf(module);
     const file = (this.#names.isAtHome(module) ? '' : `${name}/`) + portablePath(root, module.path);
@@ -126,8 +126,12 @@ export class Describer {
     const fault = type
       ? `has the type ${written}, which cannot be a key: ${flaw}`
       : 'has no type to be its key';
-    const message = `${place}: ${subject.what} ${fault}. ${subject.fix}.`;
-    const problem = `["problem", ${quote(written)}, ${quote(message)}]`;
+    // Only a release that does not know constants shows the second message.
+    const message = `${place}: ${subject.what} ${flaw ? `${fault}. ${subject.fix}.` : 'needs a newer scopewire.'}`;
+    const instead = flaw
+      ? ''
+      : `, ${this.#printer.print(shape.kind === 'optional' ? shape.of : shape, site, role)}`;
+    const problem = `["problem", ${quote(written)}, ${quote(message)}${instead}]`;
     return shape.kind === 'optional' ? `["optional", ${problem}]` : problem;
   }
 }

@@ -2,6 +2,7 @@ import type { Declaration } from '../source/bindings.js';
 import { isTypeScriptSource } from '../source/files.js';
 import { type LexicalScope, WHOLE_MODULE } from '../source/lexical-scope.js';
 import { dottedName, unwrap } from '../source/syntax.js';
+import { holdsConstructor } from './constructors.js';
 import type { Names, Target } from './names.js';
 
 /** A type's identity: the same wherever it is imported from, and on whatever machine it is built. */
@@ -22,7 +23,10 @@ export function typeId(target: Target, names: Names): string {
   return `${moduleId}#${name}@${line}:${column}`;
 }
 
-/** The constant in `const Clock = token<Clock>('Clock')`, given that constant or the type that shares its name. */
+/**
+ * The constant in `const Clock = token<Clock>('Clock')`, given that constant or the type that shares its name.
+ * One that holds a class counts too.
+ */
 export function companionToken({ name, scope }: Declaration, names: Names): Declaration | undefined {
   const constant = scope.bindings(name).find((each) => each.kind === 'variable');
   if (constant?.kind !== 'variable' || constant.node.type !== 'VariableDeclarator') return undefined;
@@ -32,7 +36,8 @@ export function companionToken({ name, scope }: Declaration, names: Names): Decl
     // Following every constant's callee would parse modules for nothing.
     const isLikely = scope.bindings(name).length > 1 || /token$/i.test(dottedName(call.callee)?.at(-1) ?? '');
     if (!isLikely) return undefined;
-    return /^(?:token|genericToken)$/.test(names.scopewireExport(scope, call.callee) ?? '')
+    const isToken = /^(?:token|genericToken)$/.test(names.scopewireExport(scope, call.callee) ?? '');
+    return isToken || (scope.bindings(name).length > 1 && holdsConstructor(constant, names))
       ? constant
       : undefined;
   }
@@ -57,6 +62,8 @@ export function isTransformed({ node, scope }: Declaration, names: Names): boole
 /** The members that lead from its own module's exports to a declaration. */
 export function exportPath({ name, scope }: Declaration): readonly string[] | undefined {
   if (!scope.namespace) return undefined;
+  // `export default makeTable()` binds no name.
+  if (name === 'default' && scope.namespace.length === 0) return [name];
   const [outermost, ...members] = [...scope.namespace, name];
   for (const [exported, links] of scope.module.scope.exports) {
     const isOurs = links.some(

@@ -212,6 +212,7 @@ function external({ specifier, path }: Route): Target {
 
 function isScopewireName({ specifier, path }: Route): boolean {
   return (
-    specifier === 'scopewire' && /^(?:Dependency|keyOf|Type|Key|Token|Lazy|Named|Scope)$/.test(path[0] ?? '')
+    specifier === 'scopewire' &&
+    /^(?:Dependency|keyOf|Type|Key|Token|Constructor|Lazy|Named|Scope)$/.test(path[0] ?? '')
   );
 }

@@ -1,5 +1,12 @@
 import type { Target } from './names.js';
 
+/** `typeof users`, which as a type argument stands for the value. */
+export interface Constant {
+  kind: 'constant';
+  target: Extract<Target, { kind: 'declared' }>;
+  written: readonly string[];
+}
+
 /** A type, reduced to what matters for a key. */
 export type Shape =
   | { kind: 'nominal'; target: Target }
@@ -8,6 +15,7 @@ export type Shape =
   | { kind: 'named'; of: Shape; name: string }
   | { kind: 'type-parameter'; index: number }
   | { kind: 'scope' }
+  | Constant
   /** These three tell generics apart, as in `Cache<string>`, but name nothing to inject. */
   | { kind: 'primitive'; name: string }
   | { kind: 'string'; text: string }
@@ -25,6 +33,8 @@ export function flawOf(shape: Shape, asArgument = false): string | undefined {
     case 'string':
     case 'any':
       return asArgument ? undefined : 'it does not say which value is meant';
+    case 'constant':
+      return asArgument ? undefined : `typeof ${shape.written.join('.')} has no name`;
     case 'generic':
       return shape.args.map((each) => flawOf(each, true)).find(Boolean);
     case 'named':
@@ -37,6 +47,11 @@ export function flawOf(shape: Shape, asArgument = false): string | undefined {
     default:
       return undefined;
   }
+}
+
+export function hasConstant(shape: Shape): boolean {
+  if (shape.kind === 'generic') return shape.args.some(hasConstant);
+  return 'of' in shape ? hasConstant(shape.of) : shape.kind === 'constant';
 }
 
 export function optional(shape: Shape): Shape {

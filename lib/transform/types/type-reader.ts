@@ -2,6 +2,7 @@ import type { Node, TSLiteralType, TSUnionType } from 'oxc-parser';
 import type { Declaration } from '../source/bindings.js';
 import { type LexicalScope, typeParametersOf } from '../source/lexical-scope.js';
 import { constructorOf, dottedName, isClass } from '../source/syntax.js';
+import { holdsConstructor } from './constructors.js';
 import { companionToken } from './declarations.js';
 import type { Names, Target } from './names.js';
 import { flawOf, optional, type Shape, unusable } from './shape.js';
@@ -81,13 +82,13 @@ export class TypeReader {
       case 'TSTypeQuery': {
         const path = dottedName(node.exprName);
         const target = path && this.#names.find(scope, path, 'value');
-        if (
-          target?.kind === 'declared' &&
-          target.declaration.kind === 'class' &&
-          target.members.length === 0
-        ) {
+        if (target?.kind !== 'declared') break;
+        const { kind } = target.declaration;
+        if (kind === 'class' && target.members.length === 0)
           return { kind: 'itself', of: { kind: 'nominal', target } };
-        }
+        // An alias that has a `typeof` is a key of its own, as `type Db = Database<typeof schema>` is meant to be.
+        if (kind === 'variable' && this.#expanding.size === 0)
+          return { kind: 'constant', target, written: path! };
       }
     }
     const keyword = KEYWORD.exec(node.type)?.[1];
@@ -147,9 +148,12 @@ export class TypeReader {
         context.bound.get(declaration.node) ?? unusable(`${declaration.name} is not known here at run time`)
       );
     }
-    const complete = this.#withDefaults(declaration, args);
     const { node } = declaration;
-    if (node.type === 'TSTypeAliasDeclaration' && !companionToken(declaration, this.#names)) {
+    const companion = node.type === 'TSTypeAliasDeclaration' && companionToken(declaration, this.#names);
+    // Like a class, it is keyed as it is written.
+    if (companion && holdsConstructor(companion, this.#names)) return close(target, args);
+    const complete = this.#withDefaults(declaration, args);
+    if (node.type === 'TSTypeAliasDeclaration' && !companion) {
       const meant = this.#expand(node.typeAnnotation, declaration, complete);
       // An alias of what cannot be a key gives that type the name that it lacked.
       if (!flawOf(meant)) return withRoute(meant, target);
@@ -194,7 +198,7 @@ function takesDefaults({ kind, node, scope }: Declaration, written: number): boo
   const { params = [], body } = constructorOf(node) ?? {};
   const text = scope.module.text.slice(params[0]?.start ?? 0, params.at(-1)?.end ?? 0);
   // Most classes in declaration files are built by a factory, whatever their constructors mention.
-  const mention = body ? /([\p{ID_Continue}$]+)/gu : /\b(?:Type|Key)<([\p{ID_Continue}$]+)>/gu;
+  const mention = body ? /([\p{ID_Continue}$]+)/gu : /\b(?:Type|Key|Constructor)<([\p{ID_Continue}$]+)>/gu;
   const mentioned = new Set(Array.from(text.matchAll(mention), ([, name]) => name));
   return typeParametersOf(node)
     .slice(written)
@@ -233,6 +237,7 @@ function ownType(name: string, [first, second]: readonly Shape[]): Shape | undef
     case 'Lazy':
       return first && { kind: 'lazy', of: first };
     case 'Type':
+    case 'Constructor':
     case 'Key':
     case 'Token':
       return first && first.kind !== 'any'

@@ -4,11 +4,13 @@ import { runInNewContext } from 'node:vm';
 import {
   Dependency,
   DependencyConfigurator,
+  generic,
   injected,
   lazy,
   type Lazy,
   Scope,
   token,
+  typeArg,
   value,
   withArgs,
 } from 'scopewire';
@@ -327,4 +329,17 @@ describe.each([
     expect(bytes).toBeLessThan(16);
     expect(base.has(Orders)).toBe(true);
   });
+});
+
+test('an object that was a type argument goes with its container', async () => {
+  const watched = new Watchlist();
+  class Repository {
+    static inject = [typeArg(0)] as const;
+    constructor(readonly table: object) {}
+  }
+  await repeat(10, async () => {
+    const di = new DependencyConfigurator().addSingleton(Repository);
+    await di.resolve(generic(Repository, watched.add({ name: 'users' })));
+  });
+  expect(await watched.survivors()).toEqual([]);
 });

@@ -1,5 +1,6 @@
 import {
   all,
+  type Constructor,
   generic,
   genericToken,
   type Key,
@@ -11,6 +12,7 @@ import {
   type Token,
   token,
   type Type,
+  typeArg,
   value,
   withArgs,
 } from 'scopewire';
@@ -67,6 +69,48 @@ generic(Table, Mailer);
 await di.resolve(generic(Cache, User));
 // @ts-expect-error a closed generic has arguments
 generic(Repository);
+
+class Factory<T> {
+  static inject = [typeArg(0)] as const;
+  constructor(readonly model: Constructor<T>) {}
+  create = (): T => new this.model();
+}
+di.addScoped(Factory);
+exactly<Token<Factory<User>>>()(generic(Factory, User));
+// @ts-expect-error an abstract class cannot be built
+await di.resolve(generic(Factory, Mailer));
+// @ts-expect-error nor can one that needs arguments
+await di.resolve(generic(Factory, Transaction));
+
+class Parser<S extends z.ZodType> {
+  static inject = [typeArg(0), Transaction] as const;
+  constructor(
+    readonly schema: S,
+    readonly tx: Transaction,
+  ) {}
+}
+class Mapper<From extends z.ZodType, To> {
+  constructor(
+    readonly from: From,
+    readonly to: Type<To>,
+  ) {}
+}
+class Logged<T> {
+  constructor(readonly inner: T) {}
+}
+const row = z.object({ id: z.number() });
+di.addScoped(Parser);
+exactly<Token<Parser<typeof row>>>()(generic(Parser, row));
+exactly<Token<Mapper<typeof row, User>>>()(generic(Mapper, row, User));
+exactly<Token<Cache<typeof row>>>()(generic(Cache<typeof row>, row));
+// @ts-expect-error it is no schema
+await di.resolve(generic(Parser, { id: 1 }));
+// @ts-expect-error an instance is no class
+await di.resolve(generic(Repository, new User()));
+// @ts-expect-error the constructor does not show which Cache is meant
+await di.resolve(generic(Cache, row));
+// @ts-expect-error it is given a User, not the class, so this must not pass for a Logged<typeof User>
+await di.resolve(generic(Logged, User));
 
 interface Store<T> {
   find(): T;

@@ -20,7 +20,7 @@ class DeclaredType extends TypeReference {
 
   constructor(id: string, get?: Getter) {
     super();
-    this.name = id.slice(id.lastIndexOf('#') + 1).replace(/^\.|@\d.*/g, '');
+    this.name = nameIn(id);
     this.#id = id;
     this.#get = get;
   }
@@ -31,16 +31,30 @@ class DeclaredType extends TypeReference {
     return keyFrom(this.#get ?? declared.get(this.#id)) ?? this.#loaded ?? this;
   }
 
-  loadWith({ load, path = [], external = false }: Access): void {
-    if (!load || this.load) return;
-    Object.assign(this, { external });
-    this.load = async () => {
-      const module = await load().catch(unlessNotFound);
-      // Node puts the exports of a CommonJS module that it cannot name on `default`.
-      this.#loaded =
-        keyFrom(() => memberAt(module, path)) ?? keyFrom(() => memberAt(module, ['default', ...path]));
-    };
+  loadWith(access: Access): void {
+    if (!access.load || this.load) return;
+    Object.assign(this, { external: access.external ?? false });
+    this.load = async () => (this.#loaded = await importExport(access, keyFrom));
   }
+}
+
+export function nameIn(id: string): string {
+  return id.slice(id.lastIndexOf('#') + 1).replace(/^\.|@\d.*/g, '');
+}
+
+/** Whether an id is of something inside a function. */
+export function isLocal(id: string): boolean {
+  return /@[\d:]+$/.test(id);
+}
+
+/** Imports a module, and gives what `read` makes of the export. */
+export async function importExport(
+  { load, path = [] }: Access,
+  read: (get: Getter) => Key | undefined,
+): Promise<Key | undefined> {
+  const module = await load!().catch(unlessNotFound);
+  // Node puts the exports of a CommonJS module that it cannot name on `default`.
+  return read(() => memberAt(module, path)) ?? read(() => memberAt(module, ['default', ...path]));
 }
 
 /** The class or token of a type if it is there yet, and otherwise the one reference that stands for it. */
@@ -51,7 +65,7 @@ export function declaredType(id: string, access?: Access): Key {
       if (key !== undefined) return key;
     } catch {
       // Named above its declaration. Inside a function it has no id to wait under.
-      if (/@[\d:]+$/.test(id)) return new DeclaredType(id, access.get);
+      if (isLocal(id)) return new DeclaredType(id, access.get);
     }
   }
   let reference = references.get(id);

@@ -1,6 +1,7 @@
 /**
  * What the transform writes into users' builds. Every later release must read it, so add to it only
- * under a new version number. docs/type-transform.md describes it.
+ * under a new version number, or where an older release ignores the addition and still fails safely.
+ * docs/type-transform.md describes it.
  */
 export const FORMAT_VERSION = 1;
 
@@ -40,7 +41,7 @@ export interface WrittenType extends Versioned {
   key?: unknown;
 }
 
-/** Ways to a type's class other than its id. */
+/** Ways to a type's class, or to a constant, other than its id. */
 export interface Access {
   /** Reads the class from where the type was named. */
   readonly get?: () => unknown;
@@ -59,4 +60,6 @@ export type Descriptor =
   | readonly ['all' | 'optional' | 'lazy' | 'itself', of: Descriptor]
   | readonly ['argument' | 'instance', index: number]
   | readonly ['scope' | 'default']
-  | readonly ['problem', type: string, message: string];
+  | readonly ['constant', id: string, access?: Access]
+  /** `instead` may hold a `constant`. A release that knows none reports the problem. */
+  | readonly ['problem', type: string, message: string, instead?: Descriptor];

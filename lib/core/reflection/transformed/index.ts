@@ -30,7 +30,7 @@ export function keyOf<T>(written?: never): Token<T> {
     );
   }
   assertReadable(given);
-  if (given.type[0] === 'problem') throw invalidArgument(given.type[2], 'No key was made.');
+  if (given.type[0] === 'problem' && !given.type[3]) throw invalidArgument(given.type[2], 'No key was made.');
   return keyOfDescriptor(given.type) as Token<T>;
 }
 

@@ -5,6 +5,7 @@ import type { Key } from '../../keys/key.js';
 import { named, value } from '../../keys/modifiers.js';
 import { TypeReference } from '../../keys/type-reference.js';
 import { scopeKey } from '../../keys/scope-key.js';
+import { constant } from './constant.js';
 import { declaredType } from './declared-type.js';
 import { type Descriptor, FORMAT_VERSION, type Versioned } from './format.js';
 
@@ -36,6 +37,8 @@ export function keyOfDescriptor(descriptor: Descriptor): Key {
   switch (descriptor[0]) {
     case 'type':
       return declaredType(descriptor[1], descriptor[2]);
+    case 'constant':
+      return constant(descriptor[1], descriptor[2]);
     case 'key':
       return descriptor[1] as Key;
     case 'generic':
@@ -60,7 +63,8 @@ export function keyOfDescriptor(descriptor: Descriptor): Key {
     case 'default':
       return value(undefined);
     case 'problem': {
-      const [, type, message] = descriptor;
+      const [, type, message, instead] = descriptor;
+      if (instead) return keyOfDescriptor(instead);
       // A marker is evaluated again after each wait, and must give the same key.
       if (!unusable.has(message)) unusable.set(message, new UnusableType(type, message));
       return unusable.get(message)!;
