@@ -96,7 +96,7 @@ describe('a method whose parameters cannot be read', () => {
       })(input.page);
     for (const type of [
       listing(inner),
-      listing(hidden(new Users().list), { class: Users }),
+      listing(hidden(new Users().list.bind(null)), { class: Users }),
       { methods: ['list'], create: () => new Old() },
       listing(named),
     ])
