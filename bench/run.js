@@ -2,8 +2,15 @@ import { contenders } from './contenders/index.js';
 import { features } from './features/index.js';
 import { oneOf, parse, positive, refuse } from './options.js';
 import { chart } from './report/chart.js';
-import { writePage } from './report/page.js';
-import { conditions, featureTable, scenarioTable, targetTable } from './report/tables.js';
+import { writeChart, writePage } from './report/page.js';
+import {
+  conditions,
+  featureTable,
+  peerVersions,
+  scenarioTable,
+  summaryTable,
+  targetTable,
+} from './report/tables.js';
 import { scenarios } from './scenarios/index.js';
 import { runChild } from './support/child.js';
 import { interleave } from './support/rounds.js';
@@ -20,7 +27,8 @@ const usage = `Usage: npm run bench -- [options]     builds and installs first
   -r, --rounds n        how often each cell is measured (5)
       --seconds n       how long each cell is timed in a round, after its warm-up (0.2)
       --check           only run every cell's assertions
-      --write           put the results of a full run in docs/performance.md and docs/performance.svg`;
+      --write           put the results in docs/performance.md, under this version of Node.
+                        A full run also writes the features and docs/performance.svg`;
 
 const { values } = parse(usage, {
   options: {
@@ -34,8 +42,8 @@ const { values } = parse(usage, {
 });
 const rounds = positive('rounds', values.rounds, { whole: true });
 const seconds = positive('seconds', values.seconds);
-if (values.write && (values.scenario ?? values.contender ?? values.check)) {
-  refuse('--write needs a full run: leave out --scenario, --contender and --check.');
+if (values.write && (values.contender ?? values.check)) {
+  refuse('--write needs the times of every contender: leave out --contender and --check.');
 }
 
 function select(kind, items) {
@@ -104,14 +112,18 @@ async function compare() {
       return own.length > 0 ? [result] : [];
     });
   const [compared, alone] = [resultsOf(scenarios), resultsOf(features)];
-  const sections = {
-    scenarios: compared.map(scenarioTable).join('\n\n'),
-    features: alone.length > 0 ? featureTable(alone) : '',
-    targets: targetTable([...compared, ...alone]),
-    conditions: conditions(rounds),
-  };
-  console.log(`\n${Object.values(sections).filter(Boolean).join('\n\n')}`);
-  if (values.write) writePage(sections, chart(compared[0].samples));
+  const tables = [...compared.map(scenarioTable), alone.length > 0 && featureTable(alone)];
+  const report = [conditions(rounds), ...tables, targetTable([...compared, ...alone])];
+  console.log(`\n${report.filter(Boolean).join('\n\n')}`);
+  if (!values.write) return;
+  const major = process.versions.node.split('.')[0];
+  writePage({
+    [`node-${major}`]: `${conditions(rounds)}\n\n${summaryTable(compared)}`,
+    peers: peerVersions(),
+  });
+  if (values.scenario !== undefined) return;
+  writePage({ features: featureTable(alone) });
+  writeChart(chart(compared[0].samples));
 }
 
 await (values.check ? check() : compare());

@@ -1,26 +1,25 @@
-// npm run bench:http -- [--node path] [--rounds 31] [--seconds 0.5] [--framework koa] [--route read]
+// npm run bench:http -- [--node path] [--rounds 21] [--requests 4000] [--framework koa] [--route read]
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
 import { startChild } from '../support/child.js';
-import { requestsPerSecond } from '../support/load.js';
+import { load } from '../support/load.js';
 import { interleave } from '../support/rounds.js';
-import { describeMachine, ratioTable } from '../support/table.js';
+import { ratio, summarise } from '../support/statistics.js';
+import { describeMachine, formatNumber, formatTable } from '../support/table.js';
 
 const { values } = parseArgs({
   options: {
     node: { type: 'string', default: process.execPath },
-    rounds: { type: 'string', default: '31' },
-    seconds: { type: 'string', default: '0.5' },
+    rounds: { type: 'string', default: '21' },
+    requests: { type: 'string', default: '4000' },
     framework: { type: 'string', multiple: true, default: ['express', 'koa'] },
     route: { type: 'string', multiple: true, default: ['read', 'write'] },
   },
 });
-const [rounds, seconds] = [Number(values.rounds), Number(values.seconds)];
-assert(
-  Number.isInteger(rounds) && rounds > 0 && seconds > 0,
-  '--rounds and --seconds take positive numbers.',
-);
+const [rounds, requests] = [Number(values.rounds), Number(values.requests)];
+assert(Number.isInteger(rounds) && rounds > 0, '--rounds takes a whole number from 1.');
+assert(Number.isInteger(requests) && requests >= 100, '--requests takes a whole number from 100.');
 assert(
   values.framework.every((name) => ['express', 'koa'].includes(name)),
   '--framework is express or koa.',
@@ -39,10 +38,10 @@ const expectBody = JSON.stringify({
 
 const get = (port, at) => fetch(`http://127.0.0.1:${port}${at}`).then((response) => response.text());
 
-async function checkWork({ port, countsPort }, route) {
+async function checkWork({ port, statusPort }, route) {
   for (let i = 0; i < 3; i++) assert.equal(await get(port, path), expectBody);
   const writes = route === 'write' ? 3 : 0;
-  assert.deepEqual(JSON.parse(await get(countsPort, '/')), {
+  assert.deepEqual(JSON.parse(await get(statusPort, '/counts')), {
     opened: 3,
     closed: 3,
     begun: writes,
@@ -50,19 +49,18 @@ async function checkWork({ port, countsPort }, route) {
   });
 }
 
-const WARMUP_SECONDS = 4;
+const WARMUP_REQUESTS = 30_000;
+
+/** Microseconds of the server's CPU time, on all its threads, for each of `amount` requests. */
+async function cpuPerRequest({ port, statusPort }, amount) {
+  const before = Number(await get(statusPort, '/cpu'));
+  const { answers } = await load({ port, path, amount, expectBody });
+  return (Number(await get(statusPort, '/cpu')) - before) / answers;
+}
 
 /** The servers stay up and take short turns, so that a change in the machine's speed falls on all alike. */
 async function compare(framework, route) {
   const servers = new Map();
-  const load = (wiring, duration) =>
-    requestsPerSecond({
-      port: servers.get(wiring).value.port,
-      path,
-      seconds: duration,
-      warmupSeconds: 0,
-      expectBody,
-    });
   try {
     for (const wiring of ['by hand', 'scopewire', 'ambient']) {
       const server = await startChild(new URL('server.js', import.meta.url), [framework, route, wiring], {
@@ -71,9 +69,10 @@ async function compare(framework, route) {
       });
       servers.set(wiring, server);
       await checkWork(server.value, route);
-      await load(wiring, WARMUP_SECONDS);
+      await cpuPerRequest(server.value, WARMUP_REQUESTS);
     }
-    return await interleave([...servers.keys()], { rounds, measure: (wiring) => load(wiring, seconds) });
+    const measure = (wiring) => cpuPerRequest(servers.get(wiring).value, requests);
+    return await interleave([...servers.keys()], { rounds, measure });
   } finally {
     for (const server of servers.values()) await server.stop();
   }
@@ -81,11 +80,18 @@ async function compare(framework, route) {
 
 const version = execFileSync(values.node, ['--version'], { encoding: 'utf8' }).trim();
 console.log(`${describeMachine()}; servers on Node ${version}\n`);
+const rows = [];
 for (const framework of values.framework) {
   for (const route of values.route) {
     const samples = await compare(framework, route);
-    console.log(
-      `${ratioTable(samples, { baseline: 'by hand', unit: 'req/s', title: `${framework}, ${route}` })}\n`,
-    );
+    const byHand = samples.get('by hand');
+    const share = (wiring) => {
+      const { median, low, high } = ratio(byHand, samples.get(wiring));
+      const [middle, from, to] = [median, low, high].map((part) => Math.round(part * 100));
+      return `${middle}% (${from}–${to})`;
+    };
+    const time = `${formatNumber(summarise(byHand).median)} µs`;
+    rows.push([`${framework}, ${route}`, time, share('scopewire'), share('ambient')]);
   }
 }
+console.log(formatTable([['Route', 'CPU time by hand', 'scopewire', 'With ambient'], ...rows]));

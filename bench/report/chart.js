@@ -2,7 +2,10 @@ import { summarise } from '../support/statistics.js';
 import { formatNumber } from '../support/table.js';
 
 const [WIDTH, LEFT, LONGEST, TOP, ROW] = [760, 240, 400, 80, 30];
-const labels = { 'scopewire-closures': 'scopewire, compile: false' };
+const labels = {
+  'scopewire-closures': 'scopewire, compile: false',
+  'scopewire-observed': 'scopewire, observed',
+};
 
 // The chart brings its own background, since a page's theme need not be the system's.
 const style = `
@@ -37,12 +40,12 @@ export function chart(samples) {
   </g>`,
   );
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img">
-  <title>Request scopes per second in a big application</title>
+  <title>Requests per second, each with a transaction</title>
   <style>${style}
   </style>
   <rect class="paper" x="0.5" y="0.5" width="${WIDTH - 1}" height="${height - 1}" rx="8" />
-  <text class="title" x="24" y="34">Request scopes per second in a big application</text>
-  <text class="soft" x="24" y="56">Open, build a controller, close. Longer is better. Bars are medians; lines span the rounds.</text>${rows.join('')}
+  <text class="title" x="24" y="34">Requests per second, each with a transaction</text>
+  <text class="soft" x="24" y="56">Open, build, call, commit, close. Longer is better. Bars are medians; lines span the rounds.</text>${rows.join('')}
 </svg>
 `;
 }

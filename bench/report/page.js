@@ -2,8 +2,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 
 const docs = new URL('../../docs/', import.meta.url);
 
-/** Puts each section between its `<!-- name -->` and `<!-- /name -->` in the manual's page, and saves the chart. */
-export function writePage(sections, chart) {
+/** Puts each section between its `<!-- name -->` and `<!-- /name -->` in the manual's page. */
+export function writePage(sections) {
   const file = new URL('performance.md', docs);
   let page = readFileSync(file, 'utf8');
   for (const [name, text] of Object.entries(sections)) {
@@ -13,5 +13,8 @@ export function writePage(sections, chart) {
     page = `${page.slice(0, start)}${open}\n\n${text}\n\n${page.slice(end)}`;
   }
   writeFileSync(file, page);
+}
+
+export function writeChart(chart) {
   writeFileSync(new URL('performance.svg', docs), chart);
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { peers } from '../contenders/index.js';
 import { ratio, summarise } from '../support/statistics.js';
-import { describeMachine, formatSummary, formatTable } from '../support/table.js';
+import { describeMachine, formatNumber, formatSummary, formatTable } from '../support/table.js';
 
 // A result is a benchmark with two Maps by cell name: its `samples`, and the `ways` that were chosen.
 
@@ -19,11 +19,25 @@ export function scenarioTable({ name, unit, samples, ways }) {
   ]);
 }
 
+/** Medians only: a row for each contender, with its time in each scenario as a multiple of the first one's. */
+export function summaryTable(results) {
+  const [baseline, ...others] = new Set(results.flatMap(({ samples }) => [...samples.keys()]));
+  const time = ({ samples, unit }) => `${formatNumber(summarise(samples.get(baseline)).median)} ${unit}`;
+  const multiple = ({ samples }, name) =>
+    samples.has(name) ? `${formatNumber(ratio(samples.get(name), samples.get(baseline)).median)}x` : '';
+  return formatTable([
+    ['', ...results.map(({ name }) => name)],
+    [baseline, ...results.map(time)],
+    ...others.map((name) => [name, ...results.map((result) => multiple(result, name))]),
+  ]);
+}
+
 export function featureTable(results) {
-  const rows = results.flatMap(({ name, unit, samples }) =>
-    [...samples].map(([cell, values]) => [name, cell, formatSummary(summarise(values), ` ${unit}`)]),
-  );
-  return formatTable([['Benchmark', 'Cell', 'Measured'], ...rows]);
+  const figures = ({ unit, samples }) =>
+    [...samples]
+      .map(([cell, values]) => `${cell} ${formatNumber(summarise(values).median)} ${unit}`)
+      .join('; ');
+  return formatTable([['Benchmark', 'Medians'], ...results.map((result) => [result.name, figures(result)])]);
 }
 
 export function targetTable(results) {
@@ -36,7 +50,10 @@ export function targetTable(results) {
 }
 
 export function conditions(rounds) {
+  return `${describeMachine()}, ${rounds} rounds:`;
+}
+
+export function peerVersions() {
   const { dependencies } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
-  const versions = peers.map((peer) => `${peer.package} ${dependencies[peer.package]}`);
-  return `Machine: ${describeMachine()}. Rounds: ${rounds}.\nPeers: ${versions.join(', ')}.`;
+  return `The peers are ${peers.map((peer) => `${peer.package} ${dependencies[peer.package]}`).join(', ')}.`;
 }
