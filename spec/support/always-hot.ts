@@ -1,3 +1,12 @@
+import { Resolvers } from '../../lib/core/building/resolvers.js';
 import { tuning } from '../../lib/core/building/tuning.js';
 
 tuning.hotAfter = 1;
+
+// A checked plan must not change. Each node is frozen as building takes it over, so a write to one fails its spec.
+const { forNode } = Resolvers.prototype;
+Resolvers.prototype.forNode = function (node) {
+  const resolver = forNode.call(this, node);
+  Object.freeze(Object.freeze(node).dependencies);
+  return resolver;
+};
