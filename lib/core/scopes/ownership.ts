@@ -77,7 +77,7 @@ function claimOn(start: ScopeState, object: object): 'none' | 'known' | 'cleaned
     if (state.indexes?.formerlyOwned?.has(object)) return 'cleaned';
     const resource = findResource(state, object);
     if (resource !== undefined && resource.cleanup !== false) return 'cleaned';
-    isKnown ||= resource !== undefined || object === state.scope || isCached(state, object);
+    isKnown ||= resource !== undefined || object === state.facade || isCached(state, object);
   }
   return isKnown ? 'known' : 'none';
 }

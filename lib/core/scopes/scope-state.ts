@@ -85,8 +85,8 @@ export class ScopeState<Host extends ScopeHost = ScopeHost> {
   readonly parent: ScopeState<Host> | undefined;
   /** An index into the container's levels. */
   readonly level: number;
-  /** The `Scope` that users hold. */
-  readonly scope: object;
+  /** The `Scope` that users hold, once anyone has asked for `scope`. */
+  facade: object | undefined;
   phase: number;
   /** Its cached instances, the newest first. */
   cells: Cell | undefined;
@@ -113,7 +113,7 @@ export class ScopeState<Host extends ScopeHost = ScopeHost> {
     this.container = container;
     this.parent = parent;
     this.level = level;
-    this.scope = container.facadeOf(this);
+    this.facade = undefined;
     this.phase = Phase.open;
     this.cells = undefined;
     this.mask = 0;
@@ -132,6 +132,10 @@ export class ScopeState<Host extends ScopeHost = ScopeHost> {
     if (parent === undefined) return;
     if (parent.firstChild !== undefined) parent.firstChild.previousSibling = this;
     parent.firstChild = this;
+  }
+
+  get scope(): object {
+    return (this.facade ??= this.container.facadeOf(this));
   }
 
   ensureIndexes(): Indexes {
