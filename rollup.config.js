@@ -6,7 +6,8 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 
 const CORE = resolve('dist/index.js');
 const CORE_FOLDER = resolve('dist/core');
-const RELATIVE_IMPORT = /(?<=(?:from |import ?\(?)['"])(\.[^'"]*)\.js(?=['"])/g;
+/** One in a JSDoc example is not the file's own. */
+const RELATIVE_IMPORT = /(?<=(?:from |import ?\(?)['"])(?<!^ *\* .*)(\.[^'"]*)\.js(?=['"])/gm;
 
 const read = (file) => readFileSync(file, 'utf8');
 const withExtension = (file, extension) => file.replace(/\.js$/, extension);

@@ -20,6 +20,7 @@ import type { EventIn } from './management/events.js';
 import { type Listener, Observers } from './management/observers.js';
 import type { Injected, ParametersOf } from './reflection/injected.js';
 import { checkRegistrable, misregistered } from './registry/check-options.js';
+import { classesToAdd } from './registry/module-classes.js';
 import { type RawOptions, toForwarder, toProvider } from './registry/normalise.js';
 import type {
   ClassFits,
@@ -31,6 +32,7 @@ import type {
 import { type Lifetime, LIFETIMES } from './registry/provider.js';
 import type { Register } from './registry/register.js';
 import { type ConfiguratorOptions, toSettings } from './registry/settings.js';
+import { warnOfUndefinedKeys } from './registry/undefined-keys.js';
 import { closedError } from './scopes/work.js';
 import type { CloseOptions } from './scopes/closing.js';
 import type { ScopeOptions } from './scopes/open.js';
@@ -76,7 +78,8 @@ export class DependencyConfigurator {
    * @example
    * di.addSingleton(Pool, { useFactory: connect, dispose: (pool) => pool.end() });
    */
-  readonly addSingleton: Register<this> = (key, options) => this.#add('singleton', key, options);
+  readonly addSingleton: Register<this> = (key, options) =>
+    this.#add('singleton', key, options, this.addSingleton);
 
   /**
    * Registers a provider with one instance for each scope.
@@ -84,7 +87,7 @@ export class DependencyConfigurator {
    * @example
    * di.addScoped(Transaction, { inject: [Pool], useGenerator: begin, commit: (tx) => tx.commit() });
    */
-  readonly addScoped: Register<this> = (key, options) => this.#add('scoped', key, options);
+  readonly addScoped: Register<this> = (key, options) => this.#add('scoped', key, options, this.addScoped);
 
   /**
    * Registers a provider with a new instance for each use. Its list may stop short, for `withArgs`.
@@ -92,7 +95,8 @@ export class DependencyConfigurator {
    * @example
    * di.addTransient(Report, { inject: [Pool] });
    */
-  readonly addTransient: Register<this, true> = (key, options) => this.#add('transient', key, options);
+  readonly addTransient: Register<this, true> = (key, options) =>
+    this.#add('transient', key, options, this.addTransient);
 
   /**
    * Replaces a provider for a while. Singletons that were built on it are set aside, and built anew when asked
@@ -102,7 +106,7 @@ export class DependencyConfigurator {
    * await using _ = di.override(Mailer, { useValue: fakeMailer });
    */
   readonly override: Register<Override, true, { readonly lifetime?: Lifetime }> = (key, options) =>
-    this.#overrides.begin(this.#whileOpen('override', key), (options ?? {}) as RawOptions);
+    this.#overrides.begin(this.#whileOpen('override', key), (options ?? {}) as RawOptions, this.override);
 
   /** The name that errors and graphs show beside its providers. */
   get name(): string | undefined {
@@ -149,6 +153,22 @@ export class DependencyConfigurator {
       );
     }
     return this.#add('singleton', type as Type, { ...options, useValue: instance });
+  }
+
+  /**
+   * Registers each class that a module exports. It skips the other exports, errors, and classes that the type
+   * transform knows to be abstract.
+   *
+   * @example
+   * di.addClasses('scoped', await import('./services.js'));
+   */
+  addClasses(
+    lifetime: Lifetime,
+    module: Readonly<Record<string, unknown>>,
+    options: Pick<ProviderOptions, 'level' | 'override' | 'ifAbsent' | 'allow'> = {},
+  ): this {
+    for (const type of classesToAdd(lifetime, module, options)) this.#add(lifetime, type, options);
+    return this;
   }
 
   /**
@@ -419,11 +439,12 @@ export class DependencyConfigurator {
     return this.#container.warnings.given();
   }
 
-  #add(lifetime: Lifetime, key: Key, options: unknown): this {
-    const { registry, settings } = this.#container;
-    registry.add(
-      toProvider(settings, lifetime, this.#whileOpen('register', key), options as RawOptions | undefined),
-    );
+  /** `api` is the method that the user called, if the stack leads from there to the registration. */
+  #add(lifetime: Lifetime, key: Key, options: unknown, api?: Function): this {
+    const { registry, settings, warnings } = this.#container;
+    const provider = toProvider(settings, lifetime, this.#whileOpen('register', key), options as RawOptions);
+    warnOfUndefinedKeys(warnings, provider, api);
+    registry.add(provider);
     return this;
   }
 

@@ -61,7 +61,7 @@ export class Container implements ManagedContainer {
         'Leave { ambient: true } out.',
       );
     }
-    this.autoProviders = settings.autoRegister ? new AutoProviders(settings) : undefined;
+    this.autoProviders = settings.autoRegister ? new AutoProviders(settings, configurator) : undefined;
     this.resolvers = new Resolvers(this, settings.compile ? generate : undefined);
     this.callSites = new CallSites(this.resolvers);
     this.root = new ScopeState(this, undefined, NO_LEVEL);

@@ -1,5 +1,6 @@
 import { asError } from '../errors/failure.js';
 import type { Lazy } from '../keys/modifiers.js';
+import { isForward } from '../planning/forward-references.js';
 import type { DeferredNode } from '../planning/node.js';
 import type { Slot } from '../planning/slot.js';
 import { currentBuild } from '../scopes/activity.js';
@@ -12,13 +13,16 @@ import type { BuildScope } from './host.js';
 import { Pending } from './pending.js';
 import { asPromise, resolve, resolveNow } from './resolve.js';
 import type { BuildFunction } from './resolver.js';
+import { standInFor } from './stand-in.js';
 import { Untouched } from './steps.js';
 import { notReady } from './sync-errors.js';
 
 const UNUSED = new Unready();
 
-export const lazyHandleFor: BuildFunction<DeferredNode> = ({ node }, state, builtFor) =>
-  new LazyHandle(node, state, builtFor);
+export const lazyHandleFor: BuildFunction<DeferredNode> = ({ node }, state, builtFor) => {
+  const handle = new LazyHandle(node, state, builtFor);
+  return isForward(node) ? standInFor(node, handle, state) : handle;
+};
 
 /** A function that builds one case of a selector. It may give a `Pending`, which the selector waits for. */
 export const choiceFor: BuildFunction<DeferredNode> =

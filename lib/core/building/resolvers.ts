@@ -2,7 +2,7 @@ import { isFleeting } from '../keys/derived-key.js';
 import type { Key } from '../keys/key.js';
 import { check } from '../planning/check.js';
 import { has, type Node, ProviderNode, Trait } from '../planning/node.js';
-import { hasMarkers } from '../planning/recipe.js';
+import { hasMarkers } from '../planning/parameters.js';
 import type { Callable } from '../reflection/callable.js';
 import { prototypeOf } from '../reflection/classes.js';
 import type { BuildHost, BuildScope, ResolverSource } from './host.js';

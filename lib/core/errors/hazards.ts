@@ -48,3 +48,41 @@ export function unawaitedThenable(name: string, maker: string): Problem {
     hint: "Make the function `async`. If the object itself is meant, register it with allow: ['UNAWAITED_THENABLE'].",
   };
 }
+
+export function autoRegistered(name: string, kind: 'built in' | 'abstract'): Problem {
+  const outcome = kind === 'abstract' ? 'one that lacks its abstract members' : 'a new, empty one';
+  return {
+    code: 'AUTO_REGISTERED',
+    summary: `${name} is ${kind} and has no provider, so autoRegister gives each consumer ${outcome}.`,
+    hint: `Register what is meant, with useClass, useFactory or useValue. If it is this, say addTransient(${name}).`,
+  };
+}
+
+export function undefinedDependency(name: string, position: number, place: string | undefined): Problem {
+  return {
+    code: 'UNDEFINED_DEPENDENCY',
+    summary:
+      `Dependency ${position + 1} (index ${position}) of ${name}${place ? `, registered at ${place},` : ''} is ` +
+      `undefined, so ${name} cannot be built. This usually means an import cycle.`,
+    hint:
+      'Register it from a module that neither imports, or give the class a list that is read later: ' +
+      'static inject = () => [Other]. To pass undefined, write value(undefined).',
+  };
+}
+
+export function ignoredHook(name: string, method: string, option: 'init' | 'dispose'): Problem {
+  const fix = option === 'init' ? `init: '${method}'` : `dispose: (instance) => instance.${method}()`;
+  return {
+    code: 'IGNORED_DECORATOR',
+    summary: `${name} is written for a container that calls its ${method}(), and scopewire does not.`,
+    hint: `Register it with { ${fix} }. If it need not run, say allow: ['IGNORED_DECORATOR'].`,
+  };
+}
+
+export function ignoredRequestScope(name: string): Problem {
+  return {
+    code: 'IGNORED_DECORATOR',
+    summary: `${name} is decorated with Scope.REQUEST, but registered as a singleton, which every request will share.`,
+    hint: "Register it with addScoped. If sharing is meant, say allow: ['IGNORED_DECORATOR'].",
+  };
+}

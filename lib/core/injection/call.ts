@@ -9,6 +9,7 @@ import type { Key } from '../keys/key.js';
 import { isOpen } from '../keys/substitute.js';
 import type { Callable } from '../reflection/callable.js';
 import { MarkerKeys } from '../reflection/marker-keys.js';
+import { markers, type MarkerSource } from '../reflection/marker-source.js';
 import { countMarkers, omittedPosition } from '../reflection/signature.js';
 import { activity } from '../scopes/activity.js';
 import { isCurrent, makeCurrent } from '../scopes/ambient.js';
@@ -20,7 +21,6 @@ import { closedError, servesItsInstances } from '../scopes/work.js';
 import { prepareScope, ScopeUse } from './call-scope.js';
 import type { CallSite } from './call-site.js';
 import { passMarkers, watchForLateMarker } from './late-markers.js';
-import { markers, type MarkerSource } from './marker.js';
 import { bindToInstance } from './owner.js';
 
 const SUSPEND = /* @__PURE__ */ new Error(

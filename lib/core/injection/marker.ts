@@ -1,16 +1,8 @@
 import { markerWithoutKey, strayMarker } from '../errors/usage.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
+import { markers } from '../reflection/marker-source.js';
 import { markedKey } from '../reflection/transformed/index.js';
-
-/** A call whose parameters are being evaluated. */
-export interface MarkerSource {
-  /** How many more markers its parameters can have. Any further one is in the body, and is refused. */
-  readonly markersLeft: number;
-  valueFor(key: Key): unknown;
-}
-
-export const markers = { source: undefined as MarkerSource | undefined };
 
 const strayKeys = new WeakMap<object, Key>();
 

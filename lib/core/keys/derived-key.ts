@@ -4,20 +4,24 @@ import { keyName } from './key-name.js';
 import { isModel, modelName } from './model.js';
 import { TypeReference } from './type-reference.js';
 
-/** How a key was made from others. The last three never come from user code. */
+/** How a key was made from others. The last four never come from user code. */
 export type Form =
   | 'generic' // parts: the open key, then its arguments
   | 'named' // detail: the name
-  | 'all'
-  | 'optional'
+  | 'all' // detail: EXACT or nothing
+  | 'optional' // detail: what it gives when its part is absent
   | 'lazy'
   | 'value' // detail: the value
   | 'withArgs' // detail: the arguments
   | 'typeArg' // detail: the index
   | 'instanceOf'
   | 'argument' // a bound `typeArg`, which resolves to its part itself
+  | 'forward' // its part, which may need its consumer in turn
   | 'choice' // one case of a selector
   | 'inline'; // detail: a provider that is not registered; parts: its type arguments
+
+/** Keeps a list to the registrations of the very key, with no named ones and no subclasses, as in other containers. */
+export const EXACT = 'exact';
 
 const LONGEST_NAME = 400;
 
@@ -119,6 +123,11 @@ export function derive<T>(form: Form, parts: readonly Key[], detail?: unknown): 
 
 export function hasForm<F extends Form>(key: unknown, form: F): key is DerivedKey & { readonly form: F } {
   return typeof key === 'object' && key instanceof DerivedKey && key.form === form;
+}
+
+/** The key of `T | null`, which is optional and gives `null`. */
+export function isNullable(key: unknown): key is DerivedKey & { readonly detail: null } {
+  return hasForm(key, 'optional') && key.detail === null;
 }
 
 export function isFleeting(key: unknown): boolean {

@@ -8,6 +8,7 @@ import { behindAliases } from '../planning/recipe.js';
 import { checkRegistrable, misregistered } from '../registry/check-options.js';
 import { type RawOptions, toProvider } from '../registry/normalise.js';
 import { type Lifetime, LIFETIMES, type Provider } from '../registry/provider.js';
+import { warnOfUndefinedKeys } from '../registry/undefined-keys.js';
 import type { Cell } from '../scopes/cell.js';
 import { cleanUpAll } from '../scopes/cleanup.js';
 import { Phase } from '../scopes/scope-state.js';
@@ -39,8 +40,9 @@ export class Overrides {
     this.#container = container;
   }
 
-  begin(key: Key, options: RawOptions & { lifetime?: Lifetime }): Override {
+  begin(key: Key, options: RawOptions & { lifetime?: Lifetime }, api: Function): Override {
     const layer: Layer = { provider: this.#providerFor(key, options), setAside: [] };
+    warnOfUndefinedKeys(this.#container.warnings, layer.provider, api);
     this.#apply(layer);
     let ending: Promise<void> | undefined;
     const restore = (): Promise<void> => (ending ??= this.#end(layer));

@@ -5,7 +5,7 @@ import { hasForm } from '../keys/derived-key.js';
 import { baseOf } from '../keys/generic.js';
 import { keyName } from '../keys/key-name.js';
 import { isOpen, settle } from '../keys/substitute.js';
-import { TypeReference } from '../keys/type-reference.js';
+import { mayAwaitArgument } from '../keys/unusable-type.js';
 import { pathToProblem } from '../planning/check.js';
 import type { Node } from '../planning/node.js';
 import { neighboursOf } from '../planning/search.js';
@@ -59,7 +59,9 @@ function problemsOfNodes(survey: Survey): Finding[] {
       if (neighbour.kind !== 'broken' || reported.has(neighbour)) continue;
       if (
         isExcused &&
-        neighbours.slice(index).every((later) => isUnusableParameter(later) || hasForm(later.key, 'optional'))
+        neighbours
+          .slice(index)
+          .every((later) => mayAwaitArgument(later.key) || hasForm(later.key, 'optional'))
       )
         continue;
       const path = [...survey.pathTo(node), neighbour];
@@ -85,8 +87,8 @@ function hooksWithoutProvider({ plan }: Survey): Finding[] {
 
 /** A transient with a list that is too short may be meant for `withArgs`. With none at all, it was forgotten. */
 function hasList(node: Node): boolean {
-  const { inject, kind, target } = node.slot!.provider;
-  if (inject !== undefined) return true;
+  const { inject, injectAt, kind, target } = node.slot!.provider;
+  if (inject !== undefined || injectAt !== undefined) return true;
   try {
     return (
       (kind === 'class' ? blueprintOfClass : blueprintOfFunction)(target as Function).parameters !== undefined
@@ -94,8 +96,4 @@ function hasList(node: Node): boolean {
   } catch {
     return false;
   }
-}
-
-function isUnusableParameter(node: Node): boolean {
-  return node.key instanceof TypeReference && node.key.problem !== undefined;
 }

@@ -6,8 +6,10 @@ import { keyName } from '../keys/key-name.js';
 import { isOpen, settle } from '../keys/substitute.js';
 import { blueprintOfClass, blueprintOfFunction, blueprintOfListedClass } from '../reflection/blueprint.js';
 import { baseClassOf } from '../reflection/classes.js';
+import { constructorMarkersOf } from '../reflection/constructor-markers.js';
 import type { Hook, Provider } from '../registry/provider.js';
 import type { Registry } from '../registry/registry.js';
+import { parameterKeys, withMarkers } from './parameters.js';
 
 /** A provider, and the key that it is wanted under: its own, or a closed form of it. */
 export type Match = readonly [provider: Provider, key: Key];
@@ -116,7 +118,8 @@ export class Catalogue {
 }
 
 /** Whether a provider can only be built as a closed generic. */
-export function needsTypeArguments({ kind, target, inject, typeArguments }: Provider): boolean {
+export function needsTypeArguments(provider: Provider): boolean {
+  const { kind, target, inject, typeArguments } = provider;
   if (typeArguments !== undefined) return false;
   if (kind === 'alias') return isOpen(target);
   const usesOne = (key: Key): boolean => {
@@ -128,10 +131,11 @@ export function needsTypeArguments({ kind, target, inject, typeArguments }: Prov
     const readClass = inject === undefined ? blueprintOfClass : blueprintOfListedClass;
     const read = kind === 'class' ? readClass : isFunction ? blueprintOfFunction : undefined;
     const blueprint = read?.(target as Function);
-    return (
-      (inject ?? blueprint?.parameters ?? []).some(usesOne) ||
-      blueprint?.properties.some(([, key]) => usesOne(key)) === true
-    );
+    if (blueprint === undefined) return inject?.some(usesOne) === true;
+    const listed = parameterKeys(provider, blueprint);
+    const markers = kind === 'class' ? constructorMarkersOf(target as Function) : undefined;
+    const keys = markers === undefined ? listed : withMarkers(listed, markers, provider, blueprint);
+    return keys.some(usesOne) || blueprint.properties.some(([, key]) => usesOne(key));
   } catch {
     // Planning it reports a list that cannot be read.
     return false;

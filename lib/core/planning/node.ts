@@ -128,7 +128,7 @@ export class ConstantNode extends BaseNode<'constant'> {
   }
 }
 
-/** Builds `target` only on demand: a lazy handle, or one case of a selector. */
+/** Builds `target` only on demand: a lazy handle, a forward reference in a cycle, or one case of a selector. */
 export class DeferredNode extends BaseNode<'lazy' | 'choice', undefined> {
   readonly target: Key;
   /** The provider that is given the handle. */
@@ -143,11 +143,14 @@ export class DeferredNode extends BaseNode<'lazy' | 'choice', undefined> {
 
 export class ScopeValueNode extends BaseNode<'scope-value', Slot> {
   readonly isOptional: boolean;
+  /** What an optional one gives when it was not provided. */
+  readonly absent: unknown;
   readonly hasSchema: boolean;
 
-  constructor(key: Key, slot: Slot, isOptional: boolean) {
+  constructor(key: Key, slot: Slot, isOptional: boolean, absent?: unknown) {
     super('scope-value', key, slot, NO_NODES);
     this.isOptional = isOptional;
+    this.absent = absent;
     this.hasSchema = schemaOf(key) !== undefined;
   }
 }

@@ -8,7 +8,8 @@ import {
   argumentsForCached,
 } from '../errors/plan-problems.js';
 import { duplicateProvider } from '../errors/usage.js';
-import { DerivedKey, hasForm } from '../keys/derived-key.js';
+import type { Warnings } from '../errors/warnings.js';
+import { DerivedKey, hasForm, isNullable } from '../keys/derived-key.js';
 import { baseOf, closeGeneric } from '../keys/generic.js';
 import { isKey, type Key, Token } from '../keys/key.js';
 import { describeKind, keyName } from '../keys/key-name.js';
@@ -42,6 +43,7 @@ export interface PlanSource {
   readonly registry: Registry;
   readonly slots: Slots;
   readonly settings: Settings;
+  readonly warnings: Warnings;
   /** Present under `autoRegister`. */
   readonly autoProviders: AutoProviders | undefined;
   /** The instance of a singleton, if it has been built. */
@@ -140,7 +142,10 @@ export class Plan {
         return this.linkProvider(provider, key.open ? provider.key : closeGeneric(provider.key, key.parts));
       }
       case 'optional':
-        return this.#optional(key, this.link(part));
+        // A parameter with a default takes `undefined`, even if its type allows `null`.
+        return this.#optional(key, this.link(isNullable(part) ? part.parts[0]! : part));
+      case 'forward':
+        return new DeferredNode('lazy', key, part);
       case 'choice':
       case 'lazy': {
         if (key.form === 'choice' && this.isSurvey) return this.link(part);
@@ -164,8 +169,8 @@ export class Plan {
 
   #optional(key: DerivedKey, target: Node): Node {
     const final = behindAliases(this, target);
-    if (final.kind === 'scope-value') return new ScopeValueNode(final.key, final.slot, true);
-    return this.#isAbsent(target) ? new ConstantNode(key, undefined) : target;
+    if (final.kind === 'scope-value') return new ScopeValueNode(final.key, final.slot, true, key.detail);
+    return this.#isAbsent(target) ? new ConstantNode(key, key.detail) : target;
   }
 
   #isAbsent(node: Node): boolean {

@@ -1,22 +1,24 @@
 // Reads what a node depends on, and the steps that make its instance.
 import { formNotProvided, invalid, tooFewDependencies } from '../errors/plan-problems.js';
 import { providerFailed } from '../errors/run-problems.js';
-import { derive, type DerivedKey, hasForm } from '../keys/derived-key.js';
+import { derive, type DerivedKey, EXACT } from '../keys/derived-key.js';
 import { closeGeneric, openGeneric } from '../keys/generic.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
+import { value } from '../keys/modifiers.js';
 import { bindDependency, isOpen, settle } from '../keys/substitute.js';
-import { TypeReference } from '../keys/type-reference.js';
 import {
   type Blueprint,
   blueprintOfClass,
   blueprintOfFunction,
   blueprintOfListedClass,
 } from '../reflection/blueprint.js';
-import { type Callable, callableOf, isAsync } from '../reflection/callable.js';
-import { showsMarkers } from '../reflection/signature.js';
+import { callableOf, isAsync } from '../reflection/callable.js';
+import { memberOf } from '../reflection/classes.js';
+import { type ConstructorMarkers, constructorMarkersOf } from '../reflection/constructor-markers.js';
 import type { Provider } from '../registry/provider.js';
-import { hazardOf } from './hazards.js';
+import { isForward, settleForwardReferences } from './forward-references.js';
+import { hazardOf, warnOfHazard } from './hazards.js';
 import {
   ConstantNode,
   DeferredNode,
@@ -26,6 +28,7 @@ import {
   type Step,
   Trait,
 } from './node.js';
+import { hasMarkers, mayRunMarkers, parameterKeys, withMarkers } from './parameters.js';
 import type { Plan } from './plan.js';
 import { parseWithSchema, schemaOf } from './schema.js';
 import { declaredForm, typeArgumentsFor } from './type-arguments.js';
@@ -49,6 +52,7 @@ function readRecipe(plan: Plan, node: ProviderNode): readonly Node[] {
     node.problem = { ...providerFailed(node.name, thrown), code: 'INVALID_PROVIDER' };
   }
   if (plan.source.settings.strict) node.problem ??= hazardOf(node.slot.provider);
+  else if (node.slot.provider.kind === 'class') warnOfHazard(plan.source.warnings, node.slot);
   if (!plan.isSurvey) {
     const { slot } = node;
     // An earlier plan may still be building it.
@@ -86,7 +90,9 @@ export function behindAliases(
 
 function membersOf(plan: Plan, list: Node): Node[] {
   const members = new Map<unknown, Node>();
-  for (const [provider, key] of plan.catalogue.matchesOf((list.key as DerivedKey).parts[0]!)) {
+  const { parts, detail } = list.key as DerivedKey;
+  for (const [provider, key] of plan.catalogue.matchesOf(parts[0]!)) {
+    if (detail === EXACT && key !== parts[0]) continue;
     if (typeArgumentsFor(provider, key) === undefined) continue;
     const member = plan.linkProvider(provider, key);
     // An alias with hooks is no longer of that kind, but still gives its target.
@@ -104,6 +110,7 @@ class Recipe {
   readonly #plan: Plan;
   readonly #node: ProviderNode;
   readonly #provider: Provider;
+  #hasForwardReference = false;
 
   constructor(plan: Plan, node: ProviderNode) {
     this.#plan = plan;
@@ -136,15 +143,29 @@ class Recipe {
     else if (init !== undefined) this.#step('prepare', init, this.dependencies.length, node.type?.prototype);
     const hooks = this.#plan.catalogue.hooksFor(node.key);
     for (let index = 0; index < hooks.length; index++) this.#inject('replace', hooks[index]!.fn);
+    if (this.#hasForwardReference)
+      this.#buildFirst(settleForwardReferences(this.#plan, node, dependenciesOf));
+  }
+
+  /** Makes the node wait for dependencies that it is not given. The step keeps them from the constructor. */
+  #buildFirst(needed: readonly Node[]): void {
+    if (needed.length === 0) return;
+    this.#append(needed);
+    this.#step('prepare', () => {}, this.dependencies.length);
   }
 
   #construct(type: new () => object): void {
     const node = this.#node;
     const blueprint =
       this.#provider.inject === undefined ? blueprintOfClass(type) : blueprintOfListedClass(type);
-    this.#parameters(blueprint);
-    node.type = type;
+    const markers = constructorMarkersOf(type);
+    this.#parameters(blueprint, markers);
     node.arity = this.dependencies.length;
+    if (markers === undefined || !mayRunMarkers(markers, this.dependencies)) node.type = type;
+    else {
+      this.#step('make', markers.constructing(type), 0);
+      node.traits |= Trait.callsBack;
+    }
 
     const { properties } = blueprint;
     if (properties.length === 0) return;
@@ -182,22 +203,23 @@ class Recipe {
     if (node.kind !== 'alias') this.#step('make', (instance: unknown) => instance, 0);
   }
 
-  #parameters(blueprint: Blueprint): void {
-    const listed = this.#provider.inject;
-    let keys = listed ?? blueprint.parameters ?? NO_KEYS;
+  #parameters(blueprint: Blueprint, markers?: ConstructorMarkers): void {
+    const extra = this.#node.extraArguments ?? NO_KEYS;
+    const keys = parameterKeys(this.#provider, blueprint, extra.length);
     if (!Array.isArray(keys)) {
       this.#node.problem = invalid(
         `The \`static inject\` of ${this.#node.name} is not a list.`,
-        'Make it an array of keys, or a function that returns one.',
+        'Make it an array of keys, keys by position such as { 2: Url }, or a function that returns either.',
       );
       return;
     }
-    const extra = this.#node.extraArguments;
-    if (extra !== undefined && listed === undefined && blueprint.inferred)
-      keys = withoutLast(keys, extra.length);
-    this.#need(keys);
-    this.#extraArguments();
-    this.#require(blueprint.required, this.dependencies.length);
+    if (markers === undefined) {
+      this.#need(keys);
+      this.#extraArguments();
+    } else {
+      this.#need(withMarkers([...keys, ...extra.map(value)], markers, this.#provider, blueprint));
+    }
+    this.#require(blueprint.required, keys.length + extra.length);
   }
 
   #extraArguments(): void {
@@ -225,8 +247,10 @@ class Recipe {
       if (isOpen(key)) key = bindDependency(key, typeArgumentsOf(node));
       let dependency = this.#plan.link(key, node, this.dependencies.length + index);
       // The order of cleanup depends on who holds each handle.
-      if (dependency.kind === 'lazy')
+      if (dependency.kind === 'lazy') {
         dependency = new DeferredNode('lazy', dependency.key, dependency.target, node.slot);
+        this.#hasForwardReference ||= isForward(dependency);
+      }
       needed[index] = dependency;
     }
     this.#append(needed);
@@ -255,31 +279,4 @@ class Recipe {
     if (hasMarkers(callableOf(known), this.dependencies.slice(from + (call === known ? 0 : 1), to)))
       node.traits |= Trait.callsBack;
   }
-}
-
-/** Whether calling a provider's function with these dependencies may evaluate a marker. */
-export function hasMarkers({ signature }: Callable, given: readonly Node[]): boolean {
-  if (!showsMarkers(signature)) return false;
-  const isLeftOut = (node: Node | undefined): boolean =>
-    node === undefined || (node.kind === 'constant' && node.value === undefined);
-  return signature.nested > 0 || signature.positions.some((position) => isLeftOut(given[position]));
-}
-
-/** The list less the parameters that `count` arguments are meant for, and any optional ones after those. */
-function withoutLast(keys: readonly Key[], count: number): readonly Key[] {
-  const isUnusable = (key: Key): boolean =>
-    hasForm(key, 'optional')
-      ? isUnusable(key.parts[0]!)
-      : key instanceof TypeReference && key.problem !== undefined;
-  let end = keys.length;
-  while (end > 0 && isUnusable(keys[end - 1]!)) end--;
-  const required = keys.findLastIndex((key) => !hasForm(key, 'optional')) + 1;
-  return keys.slice(0, Math.max(0, required - count, Math.min(end, keys.length - count)));
-}
-
-/** Finds a method without running a getter. */
-function memberOf(object: unknown, name: PropertyKey): unknown {
-  if (object === null) return undefined;
-  const own = Object.getOwnPropertyDescriptor(object, name);
-  return own ? own.value : memberOf(Object.getPrototypeOf(object), name);
 }

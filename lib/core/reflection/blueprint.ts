@@ -2,7 +2,9 @@ import type { Key } from '../keys/key.js';
 import { bindDependency } from '../keys/substitute.js';
 import { callableOf } from './callable.js';
 import { baseClassOf, forwardsArguments, hasClassSyntax } from './classes.js';
+import { decoratedFields, decoratedParameters } from './decorators/index.js';
 import { designParameters } from './design-types.js';
+import { isByPosition, toPositions, withPositions } from './positions.js';
 import { transformedBaseArguments, transformedParameters } from './transformed/index.js';
 
 /** What a class or a factory says about its own needs. */
@@ -11,9 +13,11 @@ export interface Blueprint {
   readonly parameters: readonly Key[] | undefined;
   /** The keys come from types, so they also cover parameters that `withArgs` is meant to fill. */
   readonly inferred: boolean;
+  /** Those types are what `emitDecoratorMetadata` recorded, which knows nothing of markers. */
+  readonly isFromDesignTypes?: boolean;
   /** How many arguments it needs. */
   readonly required: number;
-  /** Fields to set, from `static injectProperties`. */
+  /** Fields to set, from decorators and `static injectProperties`. */
   readonly properties: readonly (readonly [PropertyKey, Key])[];
 }
 
@@ -34,7 +38,7 @@ export function blueprintOfListedClass(target: Declaring): Blueprint {
     return blueprintOfClass(target);
   // As in `prototypeOf`, `Reflect` is the faster way to read from thousands of classes.
   const required = Reflect.get(target, 'length');
-  return { parameters: undefined, inferred: false, required, properties: NO_PROPERTIES };
+  return { parameters: undefined, inferred: false, required, properties: decoratedFields(target) };
 }
 
 export function blueprintOfFunction(target: Function): Blueprint {
@@ -42,16 +46,20 @@ export function blueprintOfFunction(target: Function): Blueprint {
   if (blueprint === undefined) {
     const { fn, keys } = callableOf(target);
     const parameters = keys ?? transformedParameters(fn);
-    blueprint = { parameters, inferred: keys === undefined, required: fn.length, properties: NO_PROPERTIES };
+    const inferred = keys === undefined && parameters !== undefined;
+    blueprint = { parameters, inferred, required: fn.length, properties: NO_PROPERTIES };
     blueprints.set(target, blueprint);
   }
   return blueprint;
 }
 
 function readClass(target: Declaring): Blueprint {
-  const listed = Object.hasOwn(target, 'inject') ? (declared(target, target.inject) as Key[]) : undefined;
-  let parameters = listed ?? transformedParameters(target) ?? designParameters(target);
-  let inferred = listed === undefined;
+  const inject = Object.hasOwn(target, 'inject') ? declared(target, target.inject) : undefined;
+  const listed = isByPosition(inject) ? undefined : (inject as Key[] | undefined);
+  const written = listed ?? transformedParameters(target);
+  let parameters = written ?? designParameters(target);
+  let inferred = listed === undefined && parameters !== undefined;
+  let isFromDesignTypes = inferred && written === undefined;
   let required = target.length;
   let properties = NO_PROPERTIES;
 
@@ -64,6 +72,7 @@ function readClass(target: Declaring): Blueprint {
     if (parameters === undefined && forwardsArguments(target)) {
       parameters = inherited.parameters?.map(bind);
       inferred = inherited.inferred;
+      isFromDesignTypes = inherited.isFromDesignTypes === true;
       // The lengths of Error, EventEmitter and their like count parameters that are optional.
       if (hasClassSyntax(base) && !(base.name in globalThis && Reflect.get(globalThis, base.name) === base)) {
         required = inherited.required;
@@ -71,13 +80,24 @@ function readClass(target: Declaring): Blueprint {
     }
   }
 
+  const decorated = listed === undefined ? decoratedParameters(target, parameters) : undefined;
+  if (decorated !== undefined) parameters = withPositions(parameters, decorated, target.name, required);
+  if (isByPosition(inject))
+    parameters = withPositions(parameters, toPositions(inject), target.name, required);
+
+  properties = merged(properties, decoratedFields(target));
   if (Object.hasOwn(target, 'injectProperties')) {
     const own = Object(declared(target, target.injectProperties)) as Record<PropertyKey, Key>;
-    properties = [
-      ...new Map([...properties, ...Reflect.ownKeys(own).map((name) => [name, own[name]!] as const)]),
-    ];
+    properties = merged(
+      properties,
+      Reflect.ownKeys(own).map((name) => [name, own[name]!]),
+    );
   }
-  return { parameters, inferred, required, properties };
+  return { parameters, inferred, isFromDesignTypes, required, properties };
+}
+
+function merged(earlier: Blueprint['properties'], later: Blueprint['properties']): Blueprint['properties'] {
+  return later.length === 0 ? earlier : [...new Map([...earlier, ...later])];
 }
 
 function declared(target: Function, declaration: unknown): unknown {

@@ -20,6 +20,13 @@ export function hasClassSyntax(target: Function): boolean {
   return Object.getOwnPropertyDescriptor(target, 'prototype')?.writable === false;
 }
 
+/** A global class of the language or the platform, such as `Map` or `AbortController`. */
+export function isBuiltIn(type: Function): boolean {
+  // What an application assigns to the global object is enumerable.
+  const isOfPlatform = Object.getOwnPropertyDescriptor(globalThis, type.name)?.enumerable === false;
+  return isOfPlatform && Reflect.get(globalThis, type.name) === type;
+}
+
 export function baseClassOf(target: Function): Function | undefined {
   const base: unknown = Object.getPrototypeOf(target);
   return typeof base === 'function' && base.prototype !== undefined ? base : undefined;
@@ -39,4 +46,11 @@ export function forwardsArguments(subclass: Function): boolean {
     return parameters.items[0] === '...' || flatten(body.items).join(' ').includes('super ( ... arguments');
   }
   return true;
+}
+
+/** Finds a method without running a getter. */
+export function memberOf(object: unknown, name: PropertyKey): unknown {
+  if (object === null) return undefined;
+  const own = Object.getOwnPropertyDescriptor(object, name);
+  return own ? own.value : memberOf(Object.getPrototypeOf(object), name);
 }

@@ -78,14 +78,14 @@ export function calleeOf(expression: readonly Item[]): string | undefined {
   return flatten(expression.slice(0, -1)).join(' ');
 }
 
-/** How many defaults that are such a call stand inside a destructuring pattern. */
-export function countNestedCalls(target: readonly Item[]): number {
+/** How many defaults stand inside a destructuring pattern that are such a call, or that `counts` accepts. */
+export function countNestedCalls(
+  target: readonly Item[],
+  counts = (initial: readonly Item[]): boolean => calleeOf(initial) !== undefined,
+): number {
   const pattern = target.at(-1);
   if (typeof pattern !== 'object') return 0;
   return splitAtCommas(pattern.items)
     .map(splitAtDefault)
-    .reduce(
-      (sum, part) => sum + countNestedCalls(part.target) + (calleeOf(part.initial) === undefined ? 0 : 1),
-      0,
-    );
+    .reduce((sum, part) => sum + countNestedCalls(part.target, counts) + (counts(part.initial) ? 1 : 0), 0);
 }

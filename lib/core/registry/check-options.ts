@@ -5,6 +5,7 @@ import { invalidArgument } from '../errors/usage.js';
 import { DerivedKey } from '../keys/derived-key.js';
 import { isKey, type Key } from '../keys/key.js';
 import { describeKind, keyName } from '../keys/key-name.js';
+import { isByPosition } from '../reflection/positions.js';
 import { ALLOWABLE } from './provider.js';
 
 type Rule = readonly [expected: string, accepts: (option: unknown) => boolean];
@@ -31,7 +32,13 @@ const PROVIDER_RULES = new Map<string, Rule>([
     ['{ on, cases }', (option) => isObject(option) && isKey(option.on) && isObject(option.cases)],
   ],
   ['useImport', ['a function that imports a class', isFunction]],
-  ['inject', ['an array of keys', Array.isArray]],
+  [
+    'inject',
+    [
+      'an array of keys, or keys by position such as { 2: Url }',
+      (option) => Array.isArray(option) || isByPosition(option),
+    ],
+  ],
   ['init', ["a method's name or a function", (option) => isName(option) || isFunction(option)]],
   ['dispose', ['a function or false', (option) => option === false || isFunction(option)]],
   ['commit', FUNCTION],

@@ -5,6 +5,7 @@ import { keyName } from '../keys/key-name.js';
 import { settle } from '../keys/substitute.js';
 import { TypeReference } from '../keys/type-reference.js';
 import { hasClassSyntax, prototypeOf } from '../reflection/classes.js';
+import { isByPosition, toPositions } from '../reflection/positions.js';
 import { checkOptions, checkRegistrable, misregistered, unknownOption } from './check-options.js';
 import type { DuplicateOptions, InjectList, ProviderOptions } from './options.js';
 import type { Lifetime, Provider, ProviderKind } from './provider.js';
@@ -46,7 +47,7 @@ export function toProvider(
         by,
         lifetime,
         key,
-        { ...options, inject: [owner, ...(options.inject ?? [])] },
+        { ...options, inject: [owner, ...((options.inject as readonly Key[] | undefined) ?? [])] },
         'method',
         member,
       );
@@ -132,6 +133,8 @@ function shape(
   kind: ProviderKind,
   target: unknown,
 ): Provider {
+  const { inject } = options;
+  const isList = Array.isArray(inject);
   return {
     key,
     lifetime,
@@ -139,7 +142,8 @@ function shape(
     kind,
     target,
     typeArguments: undefined,
-    inject: options.inject?.slice(),
+    inject: isList ? inject.slice() : undefined,
+    injectAt: isList || inject === undefined ? undefined : toPositions(inject),
     init: options.init,
     dispose: options.dispose,
     commit: options.commit,
@@ -175,6 +179,12 @@ function checkCombination(
   if (options.inject !== undefined && (source === 'useValue' || source === 'useSelector')) {
     throw misregistered(key, `${source} has no parameters to inject`, 'Leave inject out.');
   }
+  if (source === 'useMethod' && isByPosition(options.inject))
+    throw misregistered(
+      key,
+      'the types of a method are not read',
+      'Give inject as an array, with every key.',
+    );
   if (source === 'useGenerator' && options.dispose !== undefined) {
     throw misregistered(
       key,

@@ -4,8 +4,11 @@ import type { OpenFunction, Uninferred } from '../keys/compiler-support.js';
 import type { ArgumentFor, ArgumentsFor } from '../reflection/arguments.js';
 import type { Allowable } from './provider.js';
 
+/** Keys for some of the parameters, as in `{ 2: Url }`. */
+export type KeysByPosition = { readonly [position: number]: Key };
+
 /** An `inject` list, or none. */
-export type InjectList = readonly Key[] | undefined;
+export type InjectList = readonly Key[] | KeysByPosition | undefined;
 
 /** The arguments that a list yields. `Extract` tells TypeScript 5.2 that they are still a list. */
 type Given<D> = D extends readonly Key[] ? Extract<ArgumentsFor<D>, unknown[]> : never[];
@@ -82,7 +85,7 @@ export interface SourceOptions<T, R, D, Open> {
  */
 export interface ProviderOptions<T = unknown, R = T, D = undefined, Open = false>
   extends SourceOptions<T, R, D, Open>, LifecycleOptions<T & Uninferred<R>>, DuplicateOptions {
-  /** Keys for the parameters, in order. */
+  /** Keys for the parameters, in order. Or for some of them, as in `{ 2: Url }`, which leaves the rest to their types. */
   readonly inject?: D;
   /** For a scoped provider: the level of the scope that owns it. */
   readonly level?: string;
@@ -125,7 +128,7 @@ type Declared<C, Name extends string> =
   C extends Record<Name, infer V> ? (V extends () => infer R ? R : V) : undefined;
 
 /** A constructor that takes nothing has no use for `static inject`, which it may only have inherited. */
-type ListOf<C, P, D> = D extends readonly Key[] ? D : P extends [] ? undefined : Declared<C, 'inject'>;
+type ListOf<C, P, D> = D extends KeysByPosition ? D : P extends [] ? undefined : Declared<C, 'inject'>;
 
 /** Those of the arguments `A` that are neither a subtype nor a supertype of any of the parameters `P`. */
 type Unrelated<A, P> = A extends P ? never : [Extract<P, A>] extends [never] ? A : never;
@@ -141,7 +144,33 @@ type ListFits<P extends unknown[], L, Open> = L extends readonly Key[]
   ? number extends L['length']
     ? UnorderedFits<P, Exclude<ArgumentFor<L[number]>, TypeArgument>>
     : Fits<P, Given<L>, Open>
+  : PositionsFit<P, L>;
+
+/** The positions of `L` that are past the parameters `P`, or whose key does not fit. */
+type MisfitPositions<P extends unknown[], L> = {
+  [I in keyof L]: I extends number | `${number}`
+    ? `${I}` extends keyof P
+      ? ArgumentFor<L[I]> extends P[`${I}`]
+        ? never
+        : I
+      : number extends P['length']
+        ? never
+        : I
+    : never;
+}[keyof L];
+
+type PositionsFit<P extends unknown[], L> = L extends KeysByPosition
+  ? [MisfitPositions<P, L>] extends [never]
+    ? unknown
+    : { 'inject does not fit the parameter at': MisfitPositions<P, L> }
   : unknown;
+
+/** `unknown` if keys by position fit function `F`. An array is checked by typing the function's parameters. */
+export type FactoryFits<F, D> = D extends readonly Key[] | undefined
+  ? unknown
+  : F extends (...args: infer P) => unknown
+    ? PositionsFit<P, D>
+    : unknown;
 
 /** The public fields that `static injectProperties` would set to the wrong type. */
 type Misfits<T, Keys> = {

@@ -1,4 +1,6 @@
+import type { Problem } from '../errors/failure.js';
 import type { Key } from '../keys/key.js';
+import type { Positions } from '../reflection/positions.js';
 
 /**
  * How long an instance lives: as long as the container, as long as a scope, or one for each use.
@@ -22,7 +24,7 @@ export type ProviderKind =
   | 'scope-value';
 
 /** The hazards that a registration can say it means. */
-export const ALLOWABLE = ['UNAWAITED_THENABLE', 'SKIPPED_CLEANUP'] as const;
+export const ALLOWABLE = ['UNAWAITED_THENABLE', 'SKIPPED_CLEANUP', 'IGNORED_DECORATOR'] as const;
 
 export type Allowable = (typeof ALLOWABLE)[number];
 
@@ -40,6 +42,8 @@ export interface Provider {
   /** Type arguments that came with the class, as in `useClass: generic(SqlStore, User)`. */
   typeArguments: readonly Key[] | undefined;
   readonly inject: readonly Key[] | undefined;
+  /** In place of `inject`: keys for some parameters, where the rest are left to the class or the factory. */
+  readonly injectAt: Positions | undefined;
   readonly init: string | symbol | Function | undefined;
   readonly dispose: InstanceHook | false | undefined;
   readonly commit: InstanceHook | undefined;
@@ -49,6 +53,8 @@ export interface Provider {
   readonly ifTaken: 'fail' | 'replace' | 'keep';
   /** The name of the configurator that registered it. */
   readonly module: string | undefined;
+  /** Set when `autoRegister` has made it for a class that is unlikely to be meant. */
+  readonly hazard?: Problem;
 }
 
 /** A `configure` hook. */

@@ -1,7 +1,14 @@
 import type { Key, Resolved } from '../keys/key.js';
 import type { Uninferred } from '../keys/compiler-support.js';
 import type { Accepted } from '../keys/token.js';
-import type { ClassFits, InjectList, IsAwaited, MethodFits, ProviderOptions } from './options.js';
+import type {
+  ClassFits,
+  FactoryFits,
+  InjectList,
+  IsAwaited,
+  MethodFits,
+  ProviderOptions,
+} from './options.js';
 
 type Source = Extract<keyof ProviderOptions, `use${string}`>;
 
@@ -10,7 +17,7 @@ type CreateOf<F> = F extends abstract new (...args: never[]) => { create: infer 
 /** Lets the compiler see which class (`C`, `F`, `I`), factory, method and options were written, to check them. */
 type Written<C, Fn, F, I, M, N, U extends PropertyKey, T, D, Open> = {
   readonly useClass?: C & ClassFits<Uninferred<C>, D, Open>;
-  readonly useFactory?: Fn & IsAwaited<Uninferred<Fn>, T>;
+  readonly useFactory?: Fn & IsAwaited<Uninferred<Fn>, T> & FactoryFits<Uninferred<Fn>, D>;
   readonly useFactoryClass?: F & ClassFits<Uninferred<F>, D, false> & IsAwaited<CreateOf<Uninferred<F>>, T>;
   readonly useImport?: (() => Promise<I>) & ClassFits<Uninferred<I>, D, Open>;
   readonly useMethod?: M & readonly [unknown, N] & MethodFits<Uninferred<M>, T, D, Open>;

@@ -54,6 +54,6 @@ export function scopeValue(node: ScopeValueNode, start: ScopeState): unknown {
     const cell = state.findCell(node.slot);
     if (cell !== undefined) return cell.value;
   }
-  if (node.isOptional) return undefined;
+  if (node.isOptional) return node.absent;
   throw new Failure(valueNotProvided(node.name), node);
 }

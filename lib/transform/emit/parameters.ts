@@ -7,6 +7,7 @@ import { writtenBaseOf, providedTypes } from '../types/heritage.js';
 import type { Names } from '../types/names.js';
 import { flawOf, hasConstant, optional, type Shape, unusable } from '../types/shape.js';
 import type { Context, TypeReader } from '../types/type-reader.js';
+import { type InjectedPlace, refusedDecorator } from './decorators.js';
 import { DescriptorPrinter, type EmitOptions, type Role, type Site } from './descriptors.js';
 import { quote } from './insertions.js';
 import type { Output } from './output.js';
@@ -52,10 +53,14 @@ export class Describer {
     context: Context,
     site: Site,
     isLocal: boolean,
+    injected: readonly InjectedPlace[] = [],
   ): string {
     const descriptors = injectable(parameters).map((parameter, position) => {
       const { initial, type, optional: mayBeOmitted } = splitParameter(parameter);
       const subject = parameterSubject(parameter, position, owner);
+      const decorated = injected.find(({ node }) => node === parameter);
+      const refusal = decorated && this.refusal(decorated, owner, context.scope);
+      if (refusal) return `["problem", "(decorated)", ${quote(refusal)}]`;
       const marker = this.marker(initial, context.scope);
       if (marker?.arguments[0]) {
         const key = isLocal ? this.#output.copy(marker.arguments[0]) : undefined;
@@ -118,21 +123,38 @@ export class Describer {
   ): string {
     const flaw = flawOf(shape, role === 'argument');
     if (!flaw && !hasConstant(shape)) return this.#printer.print(shape, site, role);
-    const { module } = scope;
-    const { root, name } = this.#names.packageOf(module);
-    const file = (this.#names.isAtHome(module) ? '' : `${name}/`) + portablePath(root, module.path);
-    const place = `${file}:${module.placeOf(subject.node).line}`;
-    const written = type ? module.excerpt(type) : 'any';
+    const whole = shape.kind === 'optional' ? shape.of : shape;
+    const orNull = role === 'instance' && whole.kind === 'unusable' ? whole.orNull : undefined;
+    const instead = orNull
+      ? `["nullable", ${this.#printer.print(orNull, site, role)}]`
+      : !flaw && this.#printer.print(whole, site, role);
+    const written = type ? scope.module.excerpt(type) : 'any';
     const fault = type
       ? `has the type ${written}, which cannot be a key: ${flaw}`
       : 'has no type to be its key';
-    // Only a release that does not know constants shows the second message.
-    const message = `${place}: ${subject.what} ${flaw ? `${fault}. ${subject.fix}.` : 'needs a newer scopewire.'}`;
-    const instead = flaw
-      ? ''
-      : `, ${this.#printer.print(shape.kind === 'optional' ? shape.of : shape, site, role)}`;
-    const problem = `["problem", ${quote(written)}, ${quote(message)}${instead}]`;
+    // Only a release that ignores `instead` shows the first of these.
+    const ending = instead ? 'needs a newer scopewire.' : `${fault}. ${subject.fix}.`;
+    const message = `${this.#placeOf(subject.node, scope)}: ${subject.what} ${ending}`;
+    const problem = `["problem", ${quote(written)}, ${quote(message)}${instead ? `, ${instead}` : ''}]`;
     return shape.kind === 'optional' ? `["optional", ${problem}]` : problem;
+  }
+
+  /** The error for a field or a parameter whose decorator cannot be honoured, if it has one. */
+  refusal(injected: InjectedPlace, owner: string, scope: LexicalScope): string | undefined {
+    const decorator = refusedDecorator(injected, scope);
+    if (decorator === undefined) return undefined;
+    const { node, place } = injected;
+    const [what, fix] =
+      typeof place === 'number'
+        ? [`parameter ${place + 1}`, `when you register the class: inject: { ${place}: key }`]
+        : [`the field ${place}`, 'in `static injectProperties`'];
+    return `${this.#placeOf(node, scope)}: ${what} of ${owner} has ${decorator}, which scopewire cannot honour. Name its key ${fix}.`;
+  }
+
+  #placeOf(node: Node, { module }: LexicalScope): string {
+    const { root, name } = this.#names.packageOf(module);
+    const file = (this.#names.isAtHome(module) ? '' : `${name}/`) + portablePath(root, module.path);
+    return `${file}:${module.placeOf(node).line}`;
   }
 }
 

@@ -1,5 +1,6 @@
 import type { CallExpression, Class, Node, ObjectExpression, VariableDeclarator } from 'oxc-parser';
 import {
+  DECORATORS_METHOD,
   FORMAT_VERSION,
   MEMBERS_METHOD,
   MEMBERS_VERSION,
@@ -20,6 +21,7 @@ import type { Names, Target } from '../types/names.js';
 import { isMarkerFree } from '../types/plain-calls.js';
 import { signatureOf } from '../types/signatures.js';
 import { contextOf, TypeReader } from '../types/type-reader.js';
+import { type InjectedPlace, injectedPlaces } from './decorators.js';
 import type { EmitOptions } from './descriptors.js';
 import { quote } from './insertions.js';
 import { callDefaults, nonPublicMethods } from './methods.js';
@@ -48,7 +50,9 @@ export class Rewriter {
   /** Gives a class a method that describes it and, if other files can name it, makes it known by its id. */
   class(node: Class, scope: LexicalScope, name: string | undefined): void {
     this.#members(node);
-    const fields = this.#classMetadata(node, scope, name ?? 'a class');
+    const injected = injectedPlaces(node);
+    this.#decorators(node, scope, name ?? 'a class', injected);
+    const fields = this.#classMetadata(node, scope, name ?? 'a class', injected);
     const declaration = scope.namespace && scope.classAt(node);
     let members = '';
     if (declaration) {
@@ -77,7 +81,7 @@ export class Rewriter {
       /^use(?:Factory|Generator)$/.test(memberName(each) ?? ''),
     );
     if (property?.type !== 'Property' || property.kind !== 'init') return;
-    if (node.properties.some((each) => memberName(each) === 'inject')) return;
+    if (node.properties.some(isWholeList)) return;
     const signature = signatureOf(property.value, scope, this.#names);
     if (!signature || injectable(signature.node.params).length === 0) return;
     const owner = dottedName(property.value)?.join('.') ?? 'the factory';
@@ -173,18 +177,45 @@ export class Rewriter {
     );
   }
 
-  #classMetadata(node: Class, scope: LexicalScope, name: string): string[] {
-    const fields: string[] = [];
+  #decorators(node: Class, scope: LexicalScope, name: string, injected: readonly InjectedPlace[]): void {
+    if (injected.length === 0) return;
+    const site = { node: node.body, scope: scope.child(node) };
+    const [bare, refused]: [string[], string[]] = [[], []];
+    for (const each of injected) {
+      const refusal = this.#describe.refusal(each, name, scope);
+      const place = JSON.stringify(each.place);
+      if (refusal !== undefined && typeof each.place === 'string')
+        refused.push(`[${place}, ${quote(refusal)}]`);
+      else if (each.call.arguments.length === 0) {
+        const subject = { node: each.node, what: `an @Inject() of ${name}`, fix: 'Give it a token' };
+        bare.push(
+          `[${place}, ${this.#describe.type(each.type, contextOf(site.scope, node), site, subject)}]`,
+        );
+      }
+    }
+    if (bare.length + refused.length === 0) return;
+    const decorators = `{ ${VERSION}, bare: [${bare.join(', ')}], refused: [${refused.join(', ')}] }`;
+    this.#output.insert(
+      node.body.end - 1,
+      `;static ${quote(DECORATORS_METHOD)}(): unknown { return ${decorators}; } `,
+    );
+  }
+
+  #classMetadata(
+    node: Class,
+    scope: LexicalScope,
+    name: string,
+    injected: readonly InjectedPlace[],
+  ): string[] {
+    const fields: string[] = node.abstract ? ['abstract: true'] : [];
     const inner = scope.child(node);
     const site = { node: node.body, scope: inner };
     const context = contextOf(inner, node);
     const parameters = constructorOf(node)?.params;
-    const hasList = node.body.body.some(
-      (each) => 'static' in each && each.static && memberName(each) === 'inject',
-    );
+    const hasList = node.body.body.some((each) => 'static' in each && each.static && isWholeList(each));
     const onlyForwards = parameters?.[0]?.type === 'RestElement';
     if (parameters && !hasList && !onlyForwards && (parameters.length > 0 || node.superClass)) {
-      fields.push(`parameters: ${this.#describe.list(parameters, name, context, site, true)}`);
+      fields.push(`parameters: ${this.#describe.list(parameters, name, context, site, true, injected)}`);
     }
     if (node.superClass && (node.superTypeArguments || !parameters)) {
       const base = this.#describe.baseArguments(node, name, context, site);
@@ -206,4 +237,12 @@ export class Rewriter {
   #idOf(declaration: Declaration): string {
     return quote(typeId({ kind: 'declared', declaration, members: [] }, this.#names));
   }
+}
+
+/** Whether a member is an `inject` that leaves nothing to the types, as all do but one written like `{ 2: Url }`. */
+function isWholeList(member: Node): boolean {
+  if (memberName(member) !== 'inject') return false;
+  const written = 'value' in member && member.value ? unwrap(member.value as Node) : undefined;
+  const list = written?.type === 'ArrowFunctionExpression' ? unwrap(written.body) : written;
+  return list?.type !== 'ObjectExpression';
 }

@@ -20,7 +20,8 @@ export type Shape =
   | { kind: 'primitive'; name: string }
   | { kind: 'string'; text: string }
   | { kind: 'any' }
-  | { kind: 'unusable'; reason: string };
+  /** `orNull` is the `T` of `T | null`, which has a key as a parameter's whole type, and nowhere else. */
+  | { kind: 'unusable'; reason: string; orNull?: Shape };
 
 export const unusable = (reason: string): Shape => ({ kind: 'unusable', reason });
 

@@ -128,9 +128,10 @@ export class TypeReader {
     const isSingle = only !== undefined && others.length === 0;
     const shape = isSingle ? this.read(only, context) : unusable('a union may mean several things');
     if (mayBeUndefined) return optional(shape);
-    return isSingle && node.types.length > 1
-      ? unusable('an absent dependency is undefined, not null, so write | undefined')
-      : shape;
+    if (!isSingle || node.types.length === 1) return shape;
+    const flaw = flawOf(shape);
+    if (flaw) return unusable(flaw);
+    return { kind: 'unusable', reason: '| null can stand only at the top of a type', orNull: shape };
   }
 
   #apply(target: Target, args: readonly Shape[], context: Context): Shape {

@@ -26,9 +26,12 @@ test('a passed argument does not leave room for a marker in the body', async () 
   expect((await errorOf(di.run((_ = Dependency(Mailer)) => send(), new Mailer()))).message).toMatch(FIX);
 });
 
-test('a marker in a constructor is refused, even when another marker asked for the class', async () => {
+test("a marker in a constructor's body is refused, even when another marker asked for the class", async () => {
   class Users {
-    constructor(readonly mailer = Dependency(Mailer)) {}
+    readonly mailer: Mailer;
+    constructor() {
+      this.mailer = Dependency(Mailer);
+    }
   }
   const fn = (users = Dependency(Users), _ = Dependency(Mailer)) => users;
   expect((await errorOf(di.fork().addScoped(Users).run(fn))).message).toContain('static inject');

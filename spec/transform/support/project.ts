@@ -26,7 +26,7 @@ export function writeFiles(dir: string, files: Files) {
 let projects = 0;
 
 /** A project in a temporary folder, which is transformed and run in this process, against the source of the core. */
-export function createProject(files: Files, links: Record<string, string> = {}) {
+export function createProject(files: Files, links: Record<string, string> = {}, legacyDecorators = false) {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), 'scopewire-transform-')));
   onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
   // Ids last as long as the process, so each project has a name of its own.
@@ -55,6 +55,7 @@ export function createProject(files: Files, links: Record<string, string> = {}) 
         format: 'cjs',
         target: 'node20',
         keepNames: true,
+        tsconfigRaw: { compilerOptions: { experimentalDecorators: legacyDecorators } },
       });
       const require = (specifier: string) => {
         if (specifier === 'scopewire') return scopewire;

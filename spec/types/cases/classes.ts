@@ -99,3 +99,33 @@ class WrongField {
 di.addScoped(Fields);
 // @ts-expect-error a User is no Pool
 di.addScoped(WrongField);
+
+// Keys by position.
+declare const smtp: SmtpMailer;
+class Partly {
+  constructor(pool: Pool, port: number, retries = 3) {}
+}
+class PartlyStatic {
+  static inject = { 1: Port };
+  constructor(pool: Pool, port: number) {}
+}
+class PartlyWrong {
+  static inject = { 0: Port };
+  constructor(pool: Pool, port: number) {}
+}
+di.addScoped(Partly, { inject: { 1: Port, 2: optional(Port) } }).addScoped(PartlyStatic);
+di.addScoped(Mailer, { inject: { 1: Port }, useFactory: (pool: Pool, port: number) => smtp });
+// @ts-expect-error a User is no number
+di.addScoped(Partly, { inject: { 1: User } });
+// @ts-expect-error there is no such parameter
+di.addScoped(Partly, { inject: { 3: Port } });
+// @ts-expect-error a number is no Pool
+di.addScoped(PartlyWrong);
+// @ts-expect-error nor for a factory
+di.addScoped(Mailer, { inject: { 0: Port }, useFactory: (pool: Pool) => smtp });
+
+// A module's classes.
+di.addClasses('scoped', { Partly, Port }, { ifAbsent: true });
+void import('./fixtures.js').then((module) => di.addClasses('scoped', module));
+// @ts-expect-error it has to be awaited
+di.addClasses('scoped', import('./fixtures.js'));

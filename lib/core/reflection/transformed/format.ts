@@ -17,6 +17,17 @@ export const MEMBERS_METHOD = 'scopewire.members';
 /** `Members` has a version of its own, since the container does not read it. */
 export const MEMBERS_VERSION = 1;
 
+/** The static method that returns a class's `Decorators`. It is apart so that asking evaluates no marker's key. */
+export const DECORATORS_METHOD = 'scopewire.decorators';
+
+/** What the metadata of other containers' decorators does not show. */
+export interface Decorators extends Versioned {
+  /** The type of each field and parameter, by name or position, whose `@Inject()` has no token. */
+  readonly bare?: readonly (readonly [place: string | number, type: Descriptor])[];
+  /** The error for each field whose decorator cannot be honoured. */
+  readonly refused?: readonly (readonly [field: string, message: string])[];
+}
+
 export interface Members extends Versioned {
   /** The private and protected methods that the class itself declares. */
   readonly nonPublic: readonly string[];
@@ -32,6 +43,7 @@ export interface Metadata extends Versioned {
   readonly base?: readonly Descriptor[];
   /** The generic types that it implements, extends or returns, where their arguments are not its own in order. */
   readonly provides?: readonly Descriptor[];
+  readonly abstract?: true;
 }
 
 /** The argument that the transform gives to `keyOf` and to `Dependency`. */
@@ -61,5 +73,6 @@ export type Descriptor =
   | readonly ['argument' | 'instance', index: number]
   | readonly ['scope' | 'default']
   | readonly ['constant', id: string, access?: Access]
-  /** `instead` may hold a `constant`. A release that knows none reports the problem. */
+  | readonly ['nullable', of: Descriptor]
+  /** `instead` may hold a `constant` or a `nullable`. A release that knows neither reports the problem. */
   | readonly ['problem', type: string, message: string, instead?: Descriptor];

@@ -1,6 +1,14 @@
 import { invalidArgument } from '../../errors/usage.js';
 import type { Key, Token } from '../../keys/key.js';
-import { FACTORIES, type Metadata, METADATA_METHOD, type WrittenType } from './format.js';
+import { UnusableType } from '../../keys/unusable-type.js';
+import {
+  type Decorators,
+  DECORATORS_METHOD,
+  FACTORIES,
+  type Metadata,
+  METADATA_METHOD,
+  type WrittenType,
+} from './format.js';
 import { assertReadable, keyOfDescriptor } from './read.js';
 
 /**
@@ -55,6 +63,31 @@ export function transformedBaseArguments(target: Function): readonly Key[] | und
 /** The forms of other generics that a generic class or factory provides, in terms of its own type arguments. */
 export function transformedProvisions(target: Function): readonly Key[] | undefined {
   return metadataOf(target)?.provides?.map(keyOfDescriptor);
+}
+
+/** Whether the transform has seen that the class is `abstract`, which JavaScript does not keep. */
+export function isKnownAbstract(target: Function): boolean {
+  return metadataOf(target)?.abstract === true;
+}
+
+/** The key of a field or a parameter, of the class or a base class, whose `@Inject()` has no token. */
+export function transformedBareType(target: unknown, place: PropertyKey): Key | undefined {
+  if (typeof target !== 'function') return undefined;
+  const type = decoratorsOf(target)?.bare?.find(([each]) => each === place)?.[1];
+  return type ? keyOfDescriptor(type) : transformedBareType(Object.getPrototypeOf(target), place);
+}
+
+/** The class's own fields whose decorator cannot be honoured, each with a key that says so. */
+export function transformedRefusals(target: Function): (readonly [string, Key])[] {
+  const refused = decoratorsOf(target)?.refused ?? [];
+  return refused.map(([field, message]) => [field, new UnusableType('(decorated)', message, true)]);
+}
+
+function decoratorsOf(target: Function): Decorators | undefined {
+  if (!Object.hasOwn(target, DECORATORS_METHOD)) return undefined;
+  const decorators = (Reflect.get(target, DECORATORS_METHOD) as () => Decorators).call(target);
+  assertReadable(decorators);
+  return decorators;
 }
 
 function isWrittenType(candidate: unknown): candidate is WrittenType {

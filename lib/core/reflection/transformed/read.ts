@@ -3,25 +3,11 @@ import { derive } from '../../keys/derived-key.js';
 import { closeGeneric, typeArg } from '../../keys/generic.js';
 import type { Key } from '../../keys/key.js';
 import { named, value } from '../../keys/modifiers.js';
-import { TypeReference } from '../../keys/type-reference.js';
 import { scopeKey } from '../../keys/scope-key.js';
+import { UnusableType } from '../../keys/unusable-type.js';
 import { constant } from './constant.js';
 import { declaredType } from './declared-type.js';
 import { type Descriptor, FORMAT_VERSION, type Versioned } from './format.js';
-
-/** Stands for a parameter whose type cannot be a key, until something needs it. */
-class UnusableType extends TypeReference {
-  constructor(
-    readonly name: string,
-    override readonly problem: string,
-  ) {
-    super();
-  }
-
-  settle(): Key {
-    return this;
-  }
-}
 
 const unusable = new Map<string, UnusableType>();
 
@@ -52,6 +38,8 @@ export function keyOfDescriptor(descriptor: Descriptor): Key {
     case 'optional':
     case 'lazy':
       return derive(descriptor[0], [keyOfDescriptor(descriptor[1])]);
+    case 'nullable':
+      return derive('optional', [keyOfDescriptor(descriptor[1])], null);
     case 'itself':
       return derive('argument', [keyOfDescriptor(descriptor[1])]);
     case 'argument':
