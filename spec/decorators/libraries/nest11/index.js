@@ -1,0 +1,4 @@
+import 'reflect-metadata';
+
+export * from '@nestjs/common';
+export { NestFactory } from '@nestjs/core';
