@@ -16,7 +16,7 @@ import { type CloseOptions, closeScope, closeWith } from './scopes/closing.js';
 import { commitScope, needsCommit } from './scopes/commit.js';
 import { openScope, type ScopeOptions } from './scopes/open.js';
 import { addAfterCommit, addAfterRollback, markRollbackOnly, rollBackEarly } from './scopes/outcome.js';
-import { callsEnded } from './scopes/running-calls.js';
+import { callsEnded, hasRunningCalls } from './scopes/running-calls.js';
 import { Phase, type Reporter } from './scopes/scope-state.js';
 import { provideValue } from './scopes/scope-values.js';
 import { abortScope, signalOf } from './scopes/signal.js';
@@ -272,6 +272,11 @@ export class Scope {
   /** @internal For adapters: the scope will not commit, so its transactions need not wait for it to close. */
   rollBackEarly(): void {
     rollBackEarly(this.#state);
+  }
+
+  /** @internal For adapters: whether `callsEnded` has any to wait for. */
+  get hasRunningCalls(): boolean {
+    return hasRunningCalls(this.#state);
   }
 
   /** @internal For adapters: waits for the injected calls that nobody has awaited. Gives nothing if there are none. */

@@ -54,6 +54,16 @@ for (const backend of backends) {
       expect(outcomes).toEqual(['lost']);
     });
 
+    it('commits only once an injected call that nobody awaits has ended', async () => {
+      const commitsSeen: number[] = [];
+      const listener = injected([Transaction], () =>
+        sleep(20).then(() => commitsSeen.push(app.counts.commits)),
+      );
+      const app = application((_job, scope) => void scope.resolveSync(listener)());
+      await (await serve(app.processor)).run('completed');
+      expect([commitsSeen, app.counts.commits]).toEqual([[0], 1]);
+    });
+
     describe('a result', () => {
       const circle: Record<string, unknown> = {};
       circle.self = circle;

@@ -66,7 +66,7 @@ const CLASSES = {
 export type Decorated = new () => { act(first: unknown, user?: unknown): Promise<unknown> };
 
 /** These need the name `Dependency` in the source, to tell a marker from another call. */
-const NOT_MINIFIED = /waits|three|default/;
+const NOT_MINIFIED = /waits|retries|three|default/;
 
 function withEsbuild(source: string, experimentalDecorators: boolean, minify: boolean): string {
   const tsconfigRaw = { compilerOptions: { experimentalDecorators } };

@@ -52,8 +52,10 @@ export async function commitAnswer(exchange: HonoExchange): Promise<boolean> {
 
 /** Says whether the answer may leave, which it may not if a disconnect has cost it its commit. */
 async function commit(exchange: HonoExchange, status: number): Promise<boolean> {
-  if (exchange.owesCommit && exchange.commitsOn(status)) await exchange.commit();
-  else if (exchange.owesCommit) exchange.forgoCommit();
+  if (exchange.owesCommit && exchange.commitsOn(status)) {
+    if (exchange.scope.hasRunningCalls) await exchange.callsEnded();
+    await exchange.commit();
+  } else if (exchange.owesCommit) exchange.forgoCommit();
   return !(exchange.aborted && (exchange.scope.needsCommit || exchange.closed));
 }
 

@@ -9,6 +9,8 @@ export interface Gate {
   readonly disconnected: boolean;
   /** While a commit runs behind a finished answer: whether that answer left in the end. */
   readonly releasing: Promise<boolean> | undefined;
+  /** Resolves once a handler's code is waiting for the response to end. */
+  whenAwaited(): Promise<void>;
   guard(): void;
   handlersSettled(): void;
   failed(): void;
@@ -135,6 +137,19 @@ export class Exchange<Args extends unknown[] = unknown[]> {
     return this.#verdict.commits;
   }
 
+  /**
+   * Waits for the injected calls that nobody has awaited, whose work belongs in the commit. Gives nothing if there
+   * are none. It stops once the response is waited for, since that may be by one of them, and it rejects if the
+   * request fails meanwhile.
+   */
+  callsEnded(): Promise<void> | undefined {
+    const calls = this.scope.callsEnded();
+    if (calls === undefined) return undefined;
+    return Promise.race([calls, this.gate?.whenAwaited() ?? calls]).then(() => {
+      if (this.#error !== undefined) throw this.#error;
+    });
+  }
+
   /** Commits, unless the client has gone. The caller keeps the scope open, and calls `fail` on a rejection. */
   commit(): Promise<void> {
     if (this.gate?.disconnected) this.abort();
@@ -187,7 +202,7 @@ export class Exchange<Args extends unknown[] = unknown[]> {
     this.#closed = true;
     if (this.#recoverable) this.#reportUnseenRecovery();
     const succeeded = this.#state === 'answered' && this.#error === undefined;
-    if (succeeded && this.scope.needsCommit) void this.#commitLateWork();
+    if (succeeded && (this.scope.needsCommit || this.scope.hasRunningCalls)) void this.#commitLateWork();
     else this.#close();
   }
 
@@ -203,9 +218,10 @@ export class Exchange<Args extends unknown[] = unknown[]> {
     this.report(new Error(message, { cause: this.#error }));
   }
 
-  // A handler that went on after its response may have begun another transaction.
+  // A handler or an injected call that went on after the response may have begun another transaction.
   async #commitLateWork(): Promise<void> {
     try {
+      if (this.scope.hasRunningCalls) await this.scope.callsEnded();
       if (this.commitsOn(this.#status)) await this.scope.commit();
     } catch (error) {
       this.report(this.fail(error));

@@ -5,6 +5,7 @@ import { callBack, callBackEnds, dropAfterEnd, type HeldCall } from './held-call
 import { byteLength, checkHead, isBodiless, ResponseLayer, type Outlets } from './response-layer.js';
 import { cut, withdraw } from './response-reset.js';
 import { seal, unseal } from './response-seal.js';
+import { ResponseWaiters } from './response-waiters.js';
 import { isServerless } from './stand-in.js';
 import { watchAssignment } from './watch-assignment.js';
 
@@ -21,6 +22,7 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
   readonly #res: ServerResponse;
   readonly #socket: Duplex | null;
   readonly #deliver: Deliver<Args>;
+  readonly #waiters: ResponseWaiters;
   #state: 'writing' | 'ended' | 'committing' | 'open' = 'writing';
   #outermostEnd: unknown = undefined;
   /** Once something has gone through, Node itself calls `writeHead`, and must not be put off. */
@@ -39,6 +41,7 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
     this.#res = res;
     this.#socket = socket;
     this.#deliver = deliver;
+    this.#waiters = new ResponseWaiters(res);
   }
 
   /** Whether it has stopped holding anything back. */
@@ -55,9 +58,16 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
     return socket !== null && (socket.destroyed || socket.writableEnded);
   }
 
+  whenAwaited(): Promise<void> {
+    return this.#tail?.some(({ args }) => typeof args.at(-1) === 'function')
+      ? Promise.resolve()
+      : this.#waiters.first();
+  }
+
   /** Wraps the response, and again if other middleware has since: what sits outside sends too early. */
   guard(): void {
     const outlets = this.#res as unknown as Outlets;
+    if (!this.#exchange.scope.hasRunningCalls) this.#waiters.ignorePresent();
     if (outlets.end === this.#outermostEnd || this.#state !== 'writing') return;
     const layer = new ResponseLayer(outlets);
     // V8 puts a function written straight into a property in its old space, where it would keep the
@@ -185,6 +195,16 @@ export class ResponseGate<Args extends unknown[]> implements Gate {
 
   #commit(): void {
     clearImmediate(this.#grace);
+    if (this.#state !== 'ended') return;
+    const calls = this.#exchange.callsEnded();
+    if (calls === undefined) return this.#beginCommit();
+    calls.then(
+      () => this.#beginCommit(),
+      (error: unknown) => this.#state === 'ended' && this.#fail(error),
+    );
+  }
+
+  #beginCommit(): void {
     if (this.#state !== 'ended') return;
     this.#state = 'committing';
     this.#releasing = this.#commitAndRelease();

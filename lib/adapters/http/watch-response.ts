@@ -21,7 +21,6 @@ export function watchResponse<Args extends unknown[]>(
   if (gate.disconnected) return exchange.abort();
   if (res.writableEnded) return exchange.end(res.statusCode);
 
-  gate.guard();
   res.on('close', () => {
     const flushed = !gate.disconnected || res.writableFinished;
     if (gate.open && flushed && res.writableEnded) exchange.end(res.statusCode);
@@ -32,6 +31,7 @@ export function watchResponse<Args extends unknown[]>(
   if (req.headers.upgrade !== undefined && typeof socket?.write === 'function' && !isServerless(res)) {
     watchUpgrade(exchange, res, socket);
   }
+  gate.guard();
   if (exchange.ambient) {
     // Events come from the connection, whose ambient scope is nobody's, or another request's.
     if (typeof req.emit === 'function') req.emit = exchange.scope.bind(req.emit.bind(req));

@@ -32,6 +32,7 @@ export async function commitAnswer(exchange: KoaExchange): Promise<void> {
   }
   try {
     if (!exchange.commitsOn(ctx.status)) return exchange.forgoCommit();
+    if (exchange.scope.hasRunningCalls) await exchange.callsEnded();
     // Koa serialises last of all, and a body that fails there would be a 500 for committed work.
     if (typeof body === 'object' && !Buffer.isBuffer(body)) JSON.stringify(body);
     await exchange.commit();

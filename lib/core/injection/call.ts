@@ -139,7 +139,8 @@ export class Call implements MarkerSource, RunningCall {
     } finally {
       markers.source = outer;
     }
-    if (this.waiting === undefined) return this.markersLeft > 0 ? this.afterUnusedMarkers(result) : result;
+    if (this.waiting === undefined)
+      return this.markersLeft > 0 || this.callable.isWrapper ? this.afterUnusedMarkers(result) : result;
     // An async function turns the signal into a rejection.
     if (isPromise(result)) result.catch(() => {});
     return undefined;
@@ -172,7 +173,7 @@ export class Call implements MarkerSource, RunningCall {
   }
 
   valueFor(key: Key): unknown {
-    if (this.hasWaited || this.guessed > 0) this.noteKey(key);
+    if (this.hasWaited || this.guessed > 0 || this.callable.isWrapper) this.noteKey(key);
     this.markersLeft--;
     const value = this.obtain(key, true);
     if (this.waiting === undefined) return value;
@@ -281,10 +282,10 @@ export class Call implements MarkerSource, RunningCall {
     return omittedPosition(this.callable.signature.positions, this.passed, this.cursor - this.firstMarker);
   }
 
-  /** Some defaults that looked like markers were not evaluated as such. */
+  /** Some defaults that looked like markers were not evaluated as such, or a wrapper may evaluate them again. */
   private afterUnusedMarkers(result: unknown): unknown {
-    if (this.cursor > this.firstMarker) return result;
     if (this.callable.isWrapper) return watchForLateMarker(this, result);
+    if (this.cursor > this.firstMarker) return result;
     // What was guessed from must have been a marker in the body.
     if (this.guessed > 0) this.callable.markerKeys!.distrust();
     return result;

@@ -6,10 +6,10 @@ import { isPromise } from '../scopes/promises.js';
 import type { Call } from './call.js';
 import { strayKeyOf } from './marker.js';
 
-/** Given what a wrapper returned without evaluating a marker, gives the call's result. */
+/** Given what a wrapper returned, gives the call's result. One that retries may have called its method once already. */
 export function watchForLateMarker(call: Call, result: unknown): unknown {
   const { callable } = call;
-  // Until a default that is surely a marker has its value, the body cannot have begun.
+  // Only a default that is surely a marker can be given a dependency as its argument.
   const position = omittedPosition(callable.signature.named, call.passed, 0);
   if (!isPromise(result) || position < 0 || callable.signature.keys === 'computed') return result;
   // A dependency that is `undefined` cannot be passed.
@@ -18,7 +18,8 @@ export function watchForLateMarker(call: Call, result: unknown): unknown {
     const key = strayKeyOf(error);
     if (key === undefined || wasPassed) throw error;
     const markerKeys = (callable.markerKeys ??= new MarkerKeys(callable.signature));
-    markerKeys.byPosition[position] = key;
+    // Another key than its own is that of a stray marker in the body.
+    if ((markerKeys.byPosition[position] ??= key) !== key) throw error;
     markerKeys.arePassed = true;
     markerKeys.distrust();
     call.waiting = [];

@@ -19,6 +19,10 @@ export function callsEnded(state: ScopeState, own?: Work): Promise<void> | undef
   return otherCall(state, own) && waitForCalls(state, own);
 }
 
+export function hasRunningCalls(state: ScopeState): boolean {
+  return otherCall(state, undefined) !== undefined;
+}
+
 function otherCall(state: ScopeState, own: Work | undefined): RunningCall | undefined {
   let { work } = state;
   while (work !== undefined && (work === own || work.kind !== 'call')) work = work.nextWork;

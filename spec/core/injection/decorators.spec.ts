@@ -1,5 +1,5 @@
 // A decorator's wrapper hides a method's parameters, but the source of its class still shows them.
-import { DependencyConfigurator } from 'scopewire';
+import { Dependency, DependencyConfigurator } from 'scopewire';
 import { describe, expect, test } from 'vitest';
 import { coldAndHot, errorOf } from '../../support/core.js';
 import { builds } from '../../support/decorated.js';
@@ -60,3 +60,37 @@ test.each(builds.filter(({ name }) => name.includes('minified')))(
     expect((await errorOf(admin.act(1))).message).toContain('outside an injected call');
   },
 );
+
+describe('a wrapper that retries', () => {
+  function configured(work: (tx: unknown) => unknown) {
+    class Orders {
+      async save(tx = Dependency('Tx')) {
+        return work(tx);
+      }
+    }
+    // oxlint-disable-next-line typescript/unbound-method -- the wrapper passes `this` on
+    const { save } = Orders.prototype;
+    Orders.prototype.save = function (...args) {
+      return save.apply(this, args).catch(() => save.apply(this, args));
+    };
+    let serial = 0;
+    const di = new DependencyConfigurator().addTransient('Tx', { useFactory: () => ++serial });
+    return di.addScoped(Orders).scope().resolveSync(Orders);
+  }
+
+  test('has the same dependencies for its second try', async () => {
+    const tries: unknown[] = [];
+    const orders = configured((tx) => (tries.push(tx) === 1 ? JSON.parse('{') : tx));
+    await coldAndHot(async (round) => {
+      expect(await orders.save()).toBe(round + 1);
+      expect(tries.splice(0)).toEqual([round + 1, round + 1]);
+    });
+  });
+
+  test("is not given the key of a stray marker in the method's body", async () => {
+    const tries: unknown[] = [];
+    const orders = configured((tx) => (tries.push(tx), Dependency('Other')));
+    expect((await errorOf(orders.save())).path).toEqual(['Other']);
+    expect(tries.every((tx) => tx === 1)).toBe(true);
+  });
+});
