@@ -74,11 +74,13 @@ export function jobProcessor<J extends Job, R>(
   }
   const { setup, onError = logError } = options;
   const placement = new Placement(di, 'jobProcessor', options);
-  const processor = Scope.createHandler(fn);
+  const processor = Scope.createHandler(fn, undefined, 'job', [CurrentJob]);
   di.root.checkHandler(processor);
+  const hasOnlyOwnValues = setup === undefined && options.parent === undefined;
+  di.handlers.claim(processor, { levels: placement.levels, hasOnlyOwnValues });
   di.addScopeValue(CurrentJob, { ifAbsent: true });
   // BullMQ creates the signal only for a processor that declares three parameters.
-  return (job, lockToken, signal) => {
+  return processor.behind<JobProcessor<J, R>>((job, lockToken, signal) => {
     const work = async (scope: Scope): Promise<Awaited<R>> => {
       scope.provide(CurrentJob, job);
       await setup?.(scope, job);
@@ -92,7 +94,7 @@ export function jobProcessor<J extends Job, R>(
       }
     };
     return runAttempt(placement, job, signal, work, report);
-  };
+  });
 }
 
 function logError(error: unknown, job: Job): void {

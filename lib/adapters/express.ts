@@ -126,21 +126,21 @@ export function handler<C, M extends MethodOf<C, Shapes, Given>>(
 ): Wrapped<C[M]>;
 export function handler<F extends AnyFunction>(fn: F & Fitting<F, Shapes, Given>): Wrapped<F>;
 export function handler(subject: unknown, method?: PropertyKey): AnyFunction {
-  const target = new Target(subject, method);
+  const target = new Target(subject, method, express);
   if (target.arity === 4) {
-    return (error: unknown, req: Request, res: Response, next: NextFunction): void => {
+    return target.behind((error: unknown, req: Request, res: Response, next: NextFunction): void => {
       const exchange: ExpressExchange | undefined = findExchange(req);
       // The error must not be lost to a complaint about the scope.
       if (exchange === undefined || exchange.closed) return next(error);
       exchange.errorHandled = true;
       runHandler(exchange, target, [exchange.failUnlessRecovered(error), req, res, next], next);
-    };
+    });
   }
-  return (req: Request, res: Response, next: NextFunction): void => {
+  return target.behind((req: Request, res: Response, next: NextFunction): void => {
     const exchange: ExpressExchange | undefined = findExchange(req);
     if (exchange === undefined) return next(missingScope(fix));
     if (!exchange.admits()) return;
     exchange.recover();
     runHandler(exchange, target, [req, res, next], next);
-  };
+  });
 }

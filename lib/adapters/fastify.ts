@@ -5,7 +5,7 @@ import type {
   FastifyReply as Reply,
   FastifyRequest as Request,
 } from 'fastify';
-import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
+import { token, type DependencyConfigurator, type Key, Scope, type Token } from '../index.js';
 import { checkPeer } from '../peers.js';
 import {
   deliverCommitError,
@@ -86,6 +86,13 @@ export function requestScope(
     exchange.settle();
   };
   const plugin: FastifyPluginCallback = (app, _options, registered) => {
+    app.addHook('onRoute', (route) => {
+      // The route's own hooks are among its options.
+      for (const option of Object.values(route).flat()) {
+        const handler = typeof option === 'function' ? Scope.handlerBehind(option) : undefined;
+        if (handler !== undefined) di.handlers.claim(handler, {});
+      }
+    });
     app.addHook('onRequest', (request, reply, done) => {
       const opened = opener.open([request, reply]);
       if (opened instanceof Promise) void opened.then((exchange) => start(exchange, done), done);
@@ -155,8 +162,8 @@ export function handler<C, M extends MethodOf<C, Shapes, Given>>(
 ): Wrapped<C[M]>;
 export function handler<F extends AnyFunction>(fn: F & Fitting<F, Shapes, Given>): Wrapped<F>;
 export function handler(subject: unknown, method?: PropertyKey): AnyFunction {
-  const target = new Target(subject, method);
-  return function (this: unknown, ...args: unknown[]): unknown {
+  const target = new Target(subject, method, fastify);
+  return target.behind(function (this: unknown, ...args: unknown[]): unknown {
     const requestIsFirst = isRequest(args[0]);
     const exchange: FastifyExchange | undefined = findExchange(args[requestIsFirst ? 0 : 1]);
     if (!requestIsFirst && args.length > 2) {
@@ -171,7 +178,7 @@ export function handler(subject: unknown, method?: PropertyKey): AnyFunction {
       throw new TypeError('A hook in handler() cannot take done. Make it async, and return instead.');
     }
     return exchange.admits() ? runHandler(exchange, target, this, args) : exchange.args[1];
-  };
+  });
 }
 
 function isRequest(value: unknown): boolean {

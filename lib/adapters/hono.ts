@@ -150,8 +150,8 @@ export function handler<C, M extends MethodOf<C, Shapes, Given>>(
 ): Wrapped<C[M]>;
 export function handler<F extends AnyFunction>(fn: F & Fitting<F, Shapes, Given>): Wrapped<F>;
 export function handler(subject: unknown, method?: PropertyKey): AnyFunction {
-  const target = new Target(subject, method);
-  return async (first: Context | Error, second: Next | Context): Promise<unknown> => {
+  const target = new Target(subject, method, hono);
+  return target.behind(async (first: Context | Error, second: Next | Context): Promise<unknown> => {
     const handlesError = first instanceof Error;
     const c = handlesError ? (second as Context) : first;
     const exchange: HonoExchange | undefined = findExchange(c);
@@ -177,7 +177,7 @@ export function handler(subject: unknown, method?: PropertyKey): AnyFunction {
     } finally {
       exchange.settle();
     }
-  };
+  });
 }
 
 // The Node server swaps the global class, so what `fetch` returns is no instance of it.

@@ -100,8 +100,8 @@ export function handler<C, M extends MethodOf<C, Shapes, Given>>(
 ): Wrapped<C[M]>;
 export function handler<F extends AnyFunction>(fn: F & Fitting<F, Shapes, Given>): Wrapped<F>;
 export function handler(subject: unknown, method?: PropertyKey): Middleware {
-  const target = new Target(subject, method);
-  return async (ctx, next) => {
+  const target = new Target(subject, method, koa);
+  return target.behind<Middleware>(async (ctx, next) => {
     const exchange: KoaExchange | undefined = findExchange(ctx);
     if (exchange === undefined) throw missingScope(fix);
     if (!exchange.admits()) return;
@@ -120,7 +120,7 @@ export function handler(subject: unknown, method?: PropertyKey): Middleware {
     } finally {
       exchange.settle();
     }
-  };
+  });
 }
 
 /** Calls `next` for wrapped middleware, which may catch what the handlers below throw. */

@@ -33,6 +33,14 @@ export class Placement<Args extends unknown[]> {
     this.#level = level ?? (parent !== undefined && di.levels.includes('request') ? 'request' : undefined);
   }
 
+  /** The levels that a new scope and those above it can have. */
+  get levels(): readonly string[] {
+    const { levels } = this.#di;
+    if (this.#parent === undefined)
+      return [this.#level ?? levels.filter((level) => level !== 'session').slice(0, 1)].flat();
+    return this.#level === undefined ? levels : levels.slice(0, levels.indexOf(this.#level) + 1);
+  }
+
   /** The scope to open under. It is a promise only if `parent` made one. */
   pick(args: Args): Scope | Promise<Scope> {
     const { root } = this.#di;

@@ -4,12 +4,14 @@ import type { Catalog, Server } from '../deploy/plan/catalog.js';
 import type { Plan } from '../deploy/plan/plan.js';
 import type { Warning } from '../index.js';
 import { exportNamed, listExports, loadModule, type Exports } from './load-module.js';
+import { describeWarning } from './report.js';
 import { UsageError } from './usage-error.js';
 
 export interface Invocation {
   readonly registry: ServiceRegistry;
   /** One for each server that is meant. */
   readonly plans: readonly Plan[];
+  readonly strict: boolean;
 }
 
 interface DeploymentCommand {
@@ -54,7 +56,7 @@ export async function runDeploymentCommand(args: string[], command: DeploymentCo
     const onWarning = command.runs ? undefined : printWarning;
     const plans = await registry.runtime.prepare(registry, files, choose, process.env, { strict, onWarning });
     if (strict && !containerIsClean(plans, values.app)) return 1;
-    return await command.action({ registry, plans });
+    return await command.action({ registry, plans, strict: strict === true });
   } catch (error) {
     const { name, message, usage: isUsage, code } = Object(error) as Error & { usage?: true; code?: string };
     if (isUsage) throw new UsageError(message);
@@ -68,8 +70,8 @@ export async function runDeploymentCommand(args: string[], command: DeploymentCo
   }
 }
 
-function printWarning({ code, message }: Warning): void {
-  console.error('%s', `Warning ${code}: ${message}\n`);
+function printWarning(warning: Warning): void {
+  console.error('%s', describeWarning(warning));
 }
 
 /** `--strict` allows no warning of the container either. */

@@ -52,11 +52,15 @@ function asUsage<T>(attempt: () => T): T {
 
 /** Validating loads the classes behind `useImport`, and finds the problems that take a load or a schema. */
 async function wholeGraph(di: DependencyConfigurator): Promise<DependencyGraph> {
-  const errors = await di.validate().then(
-    () => [],
-    (error: DependencyError) => error.errors ?? Promise.reject(error),
-  );
-  const graph = di.graph();
+  // The module may have loaded an older copy of the package, which can only validate.
+  const report = await di.report?.();
+  const errors = report
+    ? (report.error?.errors ?? [])
+    : await di.validate().then(
+        () => [],
+        (error: DependencyError) => error.errors ?? Promise.reject(error),
+      );
+  const graph = (report ?? di).graph();
   const known = new Set(graph.problems.map(({ message }) => message));
   const more = errors
     .filter(({ message }) => !known.has(message))

@@ -1,5 +1,5 @@
 import type { DependencyConfigurator } from '../index.js';
-import { exportNamed, type Exports, listExports, loadModule } from './load-module.js';
+import { exportNamed, type Exports, keepHandlers, listExports, loadModule } from './load-module.js';
 import { UsageError } from './usage-error.js';
 
 /** The options that say how to load a configurator, for `util.parseArgs`. */
@@ -26,6 +26,7 @@ export async function loadConfigurator(
   path: string,
   options: { readonly export?: string; readonly 'no-transform'?: boolean },
 ): Promise<DependencyConfigurator> {
+  keepHandlers();
   const exports = await loadModule(path, { transform: !options['no-transform'] });
   const di =
     options.export === undefined

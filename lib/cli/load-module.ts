@@ -29,6 +29,11 @@ export async function loadModule(path: string, { transform = true } = {}): Promi
   }
 }
 
+/** From now on, any copy of the package keeps every handler that is made, so that a command finds them all. */
+export function keepHandlers(): void {
+  Reflect.set(globalThis, Symbol.for('scopewire.handlers'), []);
+}
+
 /** One export by name. A `UsageError` lists the others if it is not there. */
 export function exportNamed(exports: Exports, name: string, path: string): unknown {
   if (Object.hasOwn(exports, name)) return exports[name];

@@ -1,17 +1,14 @@
 import { Container } from './container.js';
 import { invalidArgument } from './errors/usage.js';
 import type { Warning } from './errors/warnings.js';
+import type { HandlerLog } from './injection/handler-log.js';
 import { isKey, type Key, type Resolved, type Type } from './keys/key.js';
 import { describeKind } from './keys/key-name.js';
 import type { OpenFunction, Uninferred } from './keys/compiler-support.js';
 import { type DependencyGraph, graphOf } from './management/graph.js';
-import {
-  dependsOn,
-  listProviders,
-  type ProviderInfo,
-  type ProviderStatus,
-  statusOf,
-} from './management/listing.js';
+import { dependsOn } from './management/depends-on.js';
+import { type Report, reportOn } from './management/report.js';
+import { listProviders, type ProviderInfo, type ProviderStatus, statusOf } from './management/listing.js';
 import { type Override, Overrides } from './management/overrides.js';
 import { start, type StartOptions } from './management/start.js';
 import { validate } from './management/validate.js';
@@ -361,6 +358,7 @@ export class DependencyConfigurator {
     const { settings, registry } = this.#container;
     const fork = new DependencyConfigurator(settings);
     fork.#container.registry.copy(registry);
+    fork.#container.handlers.forkFrom(this.#container.handlers);
     for (const provider of fork.#container.registry.history())
       if (provider.kind === 'value') fork.#container.values.borrowed.add(provider);
     return fork;
@@ -387,23 +385,23 @@ export class DependencyConfigurator {
   }
 
   /**
-   * Whether one key needs another, directly or not. Builds nothing.
+   * Whether a key, a function or a method needs a key, directly or not, by a list or a marker. Builds nothing.
    *
    * @example
    * expect(di.dependsOn(Domain, Express)).toBe(false);
    */
-  dependsOn(dependent: Key, dependency: Key): boolean {
+  dependsOn(dependent: Key | OpenFunction, dependency: Key): boolean {
     return dependsOn(this.#container, dependent, dependency);
   }
 
   /**
-   * The graph as plain data, with closed generics and the injected functions seen so far. Builds nothing.
+   * The graph as plain data, with closed generics, routes, jobs and injected functions. Builds nothing.
    *
    * @example
    * const { nodes, edges, problems } = di.graph();
    */
   graph(): DependencyGraph {
-    return graphOf(this.#container);
+    return graphOf(this.#container, 'container');
   }
 
   /**
@@ -432,6 +430,33 @@ export class DependencyConfigurator {
   /** @internal For adapters: the scope levels, from the longest lived. */
   get levels(): readonly string[] {
     return this.#container.settings.levels;
+  }
+
+  /** @internal For deployments, which follow these unless they are given their own. */
+  get hazardOptions(): Pick<ConfiguratorOptions, 'strict' | 'onWarning'> {
+    return this.#container.settings;
+  }
+
+  /** @internal For deployments: a fork whose warnings count as this container's, and so come only once. */
+  forkForChecking(): DependencyConfigurator {
+    const fork = this.fork();
+    fork.#container.warnings = this.#container.warnings;
+    return fork;
+  }
+
+  /** @internal For deployments: the graph without the markers and handlers that have not been called. */
+  plannedGraph(): DependencyGraph {
+    return graphOf(this.#container, 'plan');
+  }
+
+  /** @internal For the commands: all that can be found without building, taking this for the program's container. */
+  report(): Promise<Report> {
+    return reportOn(this.#container, (key) => this.addScopeValue(key, { ifAbsent: true }));
+  }
+
+  /** @internal For adapters: where they say which handlers are this container's. */
+  get handlers(): HandlerLog {
+    return this.#container.handlers;
   }
 
   /** @internal For `scopewire check`: the warnings so far, some of which came while the module loaded. */

@@ -6,9 +6,11 @@ import { invalidArgument } from './errors/usage.js';
 import { Warnings } from './errors/warnings.js';
 import { CallSites } from './injection/call-site.js';
 import { callProvider } from './injection/functions.js';
+import { HandlerLog } from './injection/handler-log.js';
 import { injectMethods } from './injection/methods.js';
 import type { ManagedContainer } from './management/host.js';
 import type { Observers } from './management/observers.js';
+import { isAvailable } from './planning/availability.js';
 import type { ScopeValueNode } from './planning/node.js';
 import { Plan } from './planning/plan.js';
 import { type Slot, Slots } from './planning/slot.js';
@@ -31,7 +33,7 @@ const injector: Injector = { callProvider, injectMethods };
 export class Container implements ManagedContainer {
   readonly configurator: object;
   readonly settings: Settings;
-  readonly warnings: Warnings;
+  warnings: Warnings;
   readonly firstLevel: number;
   /** @internal Left out of the declarations, which would otherwise need Node's types. */
   readonly ambient: AsyncLocalStorage<ScopeState<this> | undefined> | undefined;
@@ -40,6 +42,7 @@ export class Container implements ManagedContainer {
   readonly values = new RegisteredValues(this.registry);
   readonly resolvers: Resolvers;
   readonly injector = injector;
+  readonly handlers: HandlerLog = new HandlerLog((key) => isAvailable(this.plan, key));
   readonly root: ScopeState<this>;
   callSites: CallSites;
   slots = new Slots();

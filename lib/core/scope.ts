@@ -2,7 +2,8 @@ import { asPromise, resolve, resolveNow } from './building/resolve.js';
 import type { Resolver } from './building/resolver.js';
 import { invalidArgument } from './errors/usage.js';
 import { bindToScope, isFunctionToInject, runInScope } from './injection/functions.js';
-import { Handler } from './injection/handler.js';
+import { Handler, handlerBehind } from './injection/handler.js';
+import { logHandler } from './injection/handler-log.js';
 import type { CallScope } from './injection/host.js';
 import { mimic } from './injection/methods.js';
 import type { OpenFunction } from './keys/compiler-support.js';
@@ -250,8 +251,13 @@ export class Scope {
   }
 
   /** @internal For adapters: a function, or a controller and its method, to call for each request or job. */
-  static createHandler(subject: unknown, method?: PropertyKey): Handler {
-    return new Handler(subject, method);
+  static createHandler(...parts: ConstructorParameters<typeof Handler>): Handler {
+    return logHandler(new Handler(...parts));
+  }
+
+  /** @internal For adapters: the handler that one of their functions was made for. */
+  static handlerBehind(fn: Function): Handler | undefined {
+    return handlerBehind(fn);
   }
 
   /** @internal For `scopewire/database`. */

@@ -1,5 +1,6 @@
 import { ExpressRequest, ExpressResponse } from '../adapters/express.js';
-import type { DependencyConfigurator } from '../index.js';
+import { Placement } from '../adapters/placement.js';
+import { type DependencyConfigurator, Scope } from '../index.js';
 import { checkEarlyConfigs } from './config-key.js';
 import { Hazards, type HazardOptions } from './hazards.js';
 import { sectionsOf, type DeploymentConfig, type DeploymentFiles } from './load-config.js';
@@ -12,6 +13,7 @@ import { checkUnused, registerServices } from './providers/register.js';
 import { ServiceGraph } from './providers/service-graph.js';
 import type { Registered } from './registered.js';
 import { Callers } from './remote/caller.js';
+import { methodsOf } from './routes/methods.js';
 import type { Sources } from './values/values.js';
 
 /** What is needed of a `ServiceRegistry`. */
@@ -34,7 +36,7 @@ export async function prepare(
   checkUnused(registry.di);
   await requirePeers('express', 'yaml', 'zod');
   const problems = new Problems();
-  const hazards = new Hazards(options, registry.options);
+  const hazards = new Hazards(options, registry.options, registry.di.hazardOptions);
   const catalog = new Catalog(registry.registered, await sectionsOf(config, problems), env, hazards);
 
   let servers: readonly Server[];
@@ -46,18 +48,18 @@ export async function prepare(
     throw error;
   }
   const plans: Plan[] = [];
-  const forks: DependencyConfigurator[] = [];
   for (const server of servers) {
     const plan = await Plan.for(server, catalog, registry.di, problems);
     checkEarlyConfigs(registry.di, server.values, problems);
     plans.push(plan);
-    forks.push(await registerInFork(plan, registry.di, problems));
+    const di = await registerInFork(plan, registry.di, problems);
+    plan.checked = { di, routes: claimRoutes(plan, di) };
   }
   const found = plans.flatMap((plan) => [...plan.hazards, ...requestHazards(plan)]);
   hazards.check(found, problems);
-  for (const [index, fork] of forks.entries()) {
-    await fork.validate();
-    plans[index]!.containerWarnings.push(...registry.di.warningsGiven(), ...fork.warningsGiven());
+  for (const { checked, containerWarnings } of plans) {
+    await checked!.di.validate();
+    containerWarnings.push(...registry.di.warningsGiven());
   }
 
   const proxies = plans.some(({ listeners }) =>
@@ -73,9 +75,28 @@ async function registerInFork(
   di: DependencyConfigurator,
   problems: Problems,
 ): Promise<DependencyConfigurator> {
-  const copy = di.fork();
+  const copy = di.forkForChecking();
   for (const key of [ExpressRequest, ExpressResponse]) copy.addScopeValue(key, { ifAbsent: true });
   registerServices(plan, copy, new Callers(copy));
   await plan.need(new ServiceGraph(copy, plan.services.keys()).reachedFrom(plan.needed.keys()), problems);
   return copy;
+}
+
+/** A published method runs in the request's scope, as that of a controller does, and is checked as one. */
+function claimRoutes({ listeners, services }: Plan, di: DependencyConfigurator): object[] {
+  const { levels } = new Placement(di, 'serve', {});
+  return [...new Set(listeners.flatMap(({ routers }) => routers))].flatMap(({ kind, name, routes }) => {
+    const service = kind === 'code' ? undefined : services.get(name);
+    if (service?.placement !== 'local' && service?.placement !== 'container') return [];
+    // Without a class, only an instance would show the parameters.
+    const known = service.placement === 'container' ? undefined : methodsOf(service.type?.class?.prototype);
+    const methods = new Set(
+      routes.map((route) => route.name).filter((method) => known?.includes(method) ?? true),
+    );
+    return [...methods].map((method) => {
+      const handler = Scope.createHandler(name, method, 'route', []);
+      di.handlers.claim(handler, { levels });
+      return handler;
+    });
+  });
 }

@@ -53,6 +53,7 @@ export class ScopeOpener<Args extends unknown[]> {
     checkOptions(options);
     this.#placement = new Placement(di, 'requestScope', options);
     for (const key of framework.keys) di.addScopeValue(key, { ifAbsent: true });
+    di.handlers.mount(this.#placement.levels);
     this.#di = di;
     this.#options = options;
     this.#framework = framework;

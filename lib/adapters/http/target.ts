@@ -1,4 +1,4 @@
-import { Scope } from '../../index.js';
+import { type Key, Scope } from '../../index.js';
 import type { Exchange } from './exchange.js';
 
 type Running = Pick<Exchange, 'scope' | 'ambient' | 'gate'>;
@@ -9,7 +9,7 @@ export class Target {
   readonly arity: number | undefined;
   readonly #handler: ReturnType<typeof Scope.createHandler>;
 
-  constructor(subject: unknown, method: PropertyKey | undefined) {
+  constructor(subject: unknown, method: PropertyKey | undefined, { keys }: { keys: readonly Key[] }) {
     if (method === undefined) {
       if (typeof subject !== 'function' || /^class\b/.test(Function.prototype.toString.call(subject))) {
         throw new TypeError(
@@ -19,8 +19,13 @@ export class Target {
     } else if (subject === undefined || subject === null) {
       throw new TypeError(`The controller of "${String(method)}" is ${subject}. Is there an import cycle?`);
     }
-    this.#handler = Scope.createHandler(subject, method);
+    this.#handler = Scope.createHandler(subject, method, 'route', keys);
     this.arity = this.#handler.arity;
+  }
+
+  /** Gives back the function that the framework will call, which `dependsOn` can then see through. */
+  behind<F extends Function>(wrapper: F): F {
+    return this.#handler.behind(wrapper);
   }
 
   /** Whether the argument at this position can reach it. */

@@ -23,6 +23,7 @@ export type ErrorCode =
   | 'AUTO_REGISTERED'
   | 'UNDEFINED_DEPENDENCY'
   | 'IGNORED_DECORATOR'
+  | 'UNCHECKED_MARKER'
   | 'SKIPPED_CLEANUP';
 
 /**

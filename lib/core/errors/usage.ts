@@ -87,12 +87,12 @@ export function strayMarker(name: string): DependencyError {
   );
 }
 
+export const MARKER_NEEDS_KEY =
+  'Name one, as in Dependency(Mailer), or turn on the type transform: node --import scopewire/register. ' +
+  'If you did name one, it is undefined here: look for an import cycle.';
+
 export function markerWithoutKey(): DependencyError {
-  return invalidArgument(
-    'Dependency() was given no key.',
-    'Name one, as in Dependency(Mailer), or turn on the type transform: node --import scopewire/register. ' +
-      'If you did name one, it is undefined here: look for an import cycle.',
-  );
+  return invalidArgument('Dependency() was given no key.', MARKER_NEEDS_KEY);
 }
 
 export function calledDirectly(name: string): DependencyError {

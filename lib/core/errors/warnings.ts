@@ -34,6 +34,11 @@ export class Warnings {
   report(hazard: Problem, path: readonly Stop[]): void {
     const error = errorOf(hazard, path);
     if (this.#strict) throw error;
+    this.warn(error);
+  }
+
+  /** Warns once, even under `strict`: for a caller that refuses in its own way. */
+  warn(error: Warning): void {
     if (this.#given.has(error.message)) return;
     const warning: Warning = { code: error.code, path: error.path, message: error.message };
     this.#given.set(error.message, warning);

@@ -12,6 +12,8 @@ const MAX_SITES = 10_000;
 export class CallSite {
   readonly name: string;
   readonly asked = new Set<Key>();
+  /** A function of this source that was given to `resolve`, so that its markers can be checked before a call. */
+  example: WeakRef<Callable> | undefined = undefined;
   /** Its own scope has been reported to commit apart from its caller's. */
   hasWarned = false;
   readonly #source: ResolverSource;

@@ -1,5 +1,5 @@
 import { asPromise, resolve } from '../building/resolve.js';
-import { plainStop } from '../errors/failure.js';
+import { plainStop, type Problem } from '../errors/failure.js';
 import { hiddenParameters } from '../errors/hazards.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
@@ -8,6 +8,7 @@ import { declaredSignature, methodCallable } from '../reflection/methods.js';
 import { showsMarkers } from '../reflection/signature.js';
 import { acceptsWork, closedError } from '../scopes/work.js';
 import { Call } from './call.js';
+import { CallOrigin, shortPlace } from './call-origin.js';
 import { ScopeUse } from './call-scope.js';
 import type { CallScope } from './host.js';
 import { type OnReturn, runCall } from './run.js';
@@ -19,6 +20,15 @@ interface Method {
   readonly arity: number;
 }
 
+export interface Claim {
+  /** The levels that its scope and those above it can have, unless they are those of any request. */
+  readonly levels?: readonly string[];
+  /** No scope value but its adapter's can have been provided when it is called. */
+  readonly hasOnlyOwnValues?: boolean;
+}
+
+const behindWrappers = new WeakMap<Function, Handler>();
+
 /**
  * What an adapter calls for each request or job: a function, or a method of a controller. An argument wins over a
  * marker, so a handler is given no more of the framework's arguments than it declares.
@@ -26,38 +36,63 @@ interface Method {
 export class Handler {
   /** How many of the framework's arguments it takes, where that is known before a request. */
   readonly arity: number | undefined;
-  readonly #subject: unknown;
-  readonly #method: PropertyKey | undefined;
+  readonly subject: unknown;
+  readonly method: PropertyKey | undefined;
+  readonly role: 'route' | 'job';
+  /** The scope values that its adapter provides. */
+  readonly ownValues: readonly Key[];
+  /** Where `handler` or `jobProcessor` was called. */
+  readonly origin = new CallOrigin();
+  /** It takes `(...args)`, and nothing else shows its parameters. */
+  readonly hidesParameters: boolean;
+  /** Keeps alive what its container knows it by. */
+  batch: object | undefined = undefined;
+  /** Set once its container is known for certain. */
+  claim: Claim | undefined = undefined;
   /** The function, or the method as the controller's class has it. */
   readonly #declared: Callable | undefined;
-  /** Where `handler` or `jobProcessor` was called. Kept only if a warning will need it. */
-  readonly #place: string | undefined;
   /** The method that the last controller had, which may differ from that of the class. */
   #last: Method | undefined = undefined;
   #checkedFor: unknown = undefined;
 
-  constructor(subject: unknown, method: PropertyKey | undefined) {
-    this.#subject = subject;
-    this.#method = method;
+  constructor(
+    subject: unknown,
+    method: PropertyKey | undefined,
+    role: Handler['role'],
+    ownValues: readonly Key[],
+  ) {
+    this.role = role;
+    this.ownValues = ownValues;
+    this.subject = subject;
+    this.method = method;
     const prototype = (subject as { prototype?: Members }).prototype;
     const fn = method === undefined ? subject : prototype?.[method];
     if (typeof fn === 'function')
       this.#declared = method === undefined ? callableOf(fn) : methodCallable(prototype!, method, fn);
     this.arity = this.#declared && arityOf(this.#declared);
     const isDeclared = method !== undefined && declaredSignature(prototype ?? null, method) !== undefined;
-    if (this.arity === Infinity && this.#declared!.keys === undefined && !isDeclared)
-      this.#place = callerOfAdapter();
+    this.hidesParameters = this.arity === Infinity && this.#declared!.keys === undefined && !isDeclared;
   }
 
   get name(): string {
-    if (this.#method === undefined) return this.#declared!.name || '(anonymous function)';
-    return `${keyName(this.#subject as Key)}.${String(this.#method)}`;
+    if (this.method === undefined) return this.#declared!.name || '(anonymous function)';
+    return `${keyName(this.subject as Key)}.${String(this.method)}`;
+  }
+
+  /** Gives back the function that the framework will call, which from now on stands for this handler. */
+  behind<F extends Function>(wrapper: F): F {
+    behindWrappers.set(wrapper, this);
+    return wrapper;
+  }
+
+  hazard(): Problem {
+    return hiddenParameters(this.name, shortPlace(this.origin.place));
   }
 
   /** Warns, or under `strict` throws, if nothing shows its parameters. */
   check({ container: { warnings } }: CallScope): void {
-    if (this.#place === undefined || this.#checkedFor === warnings) return;
-    warnings.report(hiddenParameters(this.name, this.#place), [plainStop(this.name)]);
+    if (!this.hidesParameters || this.#checkedFor === warnings) return;
+    warnings.report(this.hazard(), [plainStop(this.name)]);
     this.#checkedFor = warnings;
   }
 
@@ -65,9 +100,9 @@ export class Handler {
     try {
       this.check(state);
       if (!acceptsWork(state)) throw closedError(state, `call ${this.name}`);
-      if (this.#method === undefined)
+      if (this.method === undefined)
         return this.#invoke(state, this.#declared!, this.arity!, self, args, onReturn);
-      const key = this.#subject as Key;
+      const key = this.subject as Key;
       return asPromise(key, resolve(key, state.container.resolvers.forKey(key), state, undefined)).then(
         (controller) => this.#callMethod(state, controller as Members, args, onReturn),
       );
@@ -77,11 +112,11 @@ export class Handler {
   }
 
   #callMethod(state: CallScope, controller: Members, args: unknown[], onReturn?: OnReturn): Promise<unknown> {
-    const name = this.#method!;
+    const name = this.method!;
     const fn = controller[name];
     if (typeof fn !== 'function')
       throw new TypeError(
-        `${keyName(this.#subject as Key)} has no method "${String(name)}" for handler to call.`,
+        `${keyName(this.subject as Key)} has no method "${String(name)}" for handler to call.`,
       );
     let target = this.#last;
     if (target?.callable.fn !== callableOf(fn).fn) {
@@ -115,9 +150,7 @@ export class Handler {
   }
 }
 
-/** The file and line that called `handler` or `jobProcessor`. Empty if the stack does not show them. */
-function callerOfAdapter(): string {
-  const frames = (new Error().stack ?? '').split('\n');
-  const adapter = frames.findIndex((frame) => /^\s*at (?:\S+\.)?(?:handler|jobProcessor)\d* /.test(frame));
-  return adapter < 0 ? '' : (/([^\s(]+:\d+):\d+\)?$/.exec(frames[adapter + 1] ?? '')?.[1] ?? '');
+/** The handler that an adapter's function was made for. */
+export function handlerBehind(fn: Function): Handler | undefined {
+  return behindWrappers.get(fn);
 }

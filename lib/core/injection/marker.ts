@@ -15,11 +15,16 @@ const strayKeys = new WeakMap<object, Key>();
  * await di.run(welcome, 'Ada');
  */
 export function Dependency<T>(key?: Key<T>): T {
-  if (key === undefined) throw markerWithoutKey();
+  if (key === undefined) throw refuseKeyless();
   const wanted = markedKey(key);
   const { source } = markers;
   if (source === undefined || source.markersLeft === 0) throw refuse(wanted);
   return source.valueFor(wanted) as T;
+}
+
+function refuseKeyless(): Error {
+  markers.source?.keyMissing?.();
+  return markerWithoutKey();
 }
 
 function refuse(key: Key): Error {

@@ -4,6 +4,10 @@ import { isOpen } from '../keys/substitute.js';
 import { untracedScopeKey } from '../keys/scope-key.js';
 import { type Node, ProviderNode } from '../planning/node.js';
 import type { Lifetime, ProviderKind } from '../registry/provider.js';
+import { findCallProblems } from './call-problems.js';
+import { handlersOf } from './handlers.js';
+import { CallNode } from './marker-plan.js';
+import { MarkerSurvey } from './marker-survey.js';
 import { findProblems } from './problems.js';
 import { isTemplate, Survey } from './survey.js';
 
@@ -25,6 +29,10 @@ export interface GraphNode {
   readonly id: number;
   readonly name: string;
   readonly kind: ProviderKind | 'handler' | 'scope' | 'missing';
+  /** For a `handler` that is more than a function: from `handler`, from `jobProcessor`, or an injected method. */
+  readonly role?: 'route' | 'job' | 'method';
+  /** The file and line where a route or a job was made. */
+  readonly place?: string;
   readonly lifetime?: Lifetime;
   readonly level?: string;
   readonly module?: string;
@@ -52,15 +60,23 @@ export interface GraphProblem {
 
 const WAYS: readonly GraphEdge['via'][] = [undefined, 'lazy', 'all'];
 
-export function graphOf(container: ManagedContainer): DependencyGraph {
-  const survey = new Survey(container);
+/** `plan` leaves out markers and handlers. For `program`, see `handlersOf`. */
+export function graphOf(
+  container: ManagedContainer,
+  extent: 'plan' | 'container' | 'program',
+): DependencyGraph {
+  const survey =
+    extent === 'plan'
+      ? new Survey(container)
+      : new MarkerSurvey(container, handlersOf(container, extent === 'program'));
   const { plan } = survey;
   // Closed forms that were asked for directly are in no list of dependencies.
   const used = [...container.slots].filter(
     (slot) => slot.node !== undefined && plan.providerFor(slot.key) === slot.provider,
   );
   survey.include(used.map((slot) => plan.link(slot.key)));
-  const findings = findProblems(survey);
+  const findings =
+    survey instanceof MarkerSurvey ? findCallProblems(survey, container) : findProblems(survey);
   const atFault = new Set(findings.flatMap((finding) => finding.nodes));
 
   const ids = new Map<unknown, number>();
@@ -109,7 +125,7 @@ export function graphOf(container: ManagedContainer): DependencyGraph {
 
 /** `undefined` for what only stands between a consumer and its providers, or is a fixed argument. */
 function kindOf(node: Node, survey: Survey, atFault: ReadonlySet<Node>): GraphNode['kind'] | undefined {
-  if (survey.handlers.has(node)) return 'handler';
+  if (node instanceof CallNode || survey.handlers.has(node)) return 'handler';
   if (node.slot !== undefined) return node.slot.provider.kind;
   if (node.kind === 'unloaded') return isOpen(node.key) ? undefined : 'import';
   if (node.kind === 'broken') return atFault.has(node) ? 'missing' : undefined;
@@ -123,6 +139,8 @@ function describe(node: Node, id: number, kind: GraphNode['kind']): GraphNode {
     id,
     name,
     kind,
+    ...(node instanceof CallNode && node.role !== 'function' && { role: node.role }),
+    ...(node instanceof CallNode && node.place && { place: node.place }),
     ...(lifetime && { lifetime }),
     ...(level && { level }),
     ...(module && { module }),

@@ -4,18 +4,14 @@ import { Failure } from '../errors/failure.js';
 import { checkOptionNames, invalidArgument } from '../errors/usage.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
-import { settle } from '../keys/substitute.js';
 import { failureOf } from '../planning/check.js';
 import type { Node } from '../planning/node.js';
-import { Plan } from '../planning/plan.js';
+import type { Plan } from '../planning/plan.js';
 import { imports } from '../planning/provider-node.js';
 import { behindAliases } from '../planning/recipe.js';
-import { findPath, neighboursOf } from '../planning/search.js';
-import { requireKey } from '../registry/check-options.js';
 import { type Lifetime, LIFETIMES, type ProviderKind } from '../registry/provider.js';
 import { isReady, Vacant } from '../scopes/cell.js';
 import { Phase } from '../scopes/scope-state.js';
-import { standsFor } from './survey.js';
 
 /**
  * One registration, as `di.providers()` lists it.
@@ -95,16 +91,4 @@ export function statusOf({ plan, root, singletons }: ManagedContainer, key: Key)
   if (cell === undefined) return { state: node.kind === 'constant' ? 'ready' : 'idle' };
   if (cell.value instanceof Vacant) return { state: 'failed', error: cell.value.failure.toError() };
   return { state: isReady(cell.value) ? 'ready' : 'starting' };
-}
-
-export function dependsOn(container: ManagedContainer, dependent: Key, dependency: Key): boolean {
-  requireKey(dependency);
-  const plan = new Plan(container, true);
-  const start = plan.link(dependent);
-  if (start.kind === 'broken') throw failureOf(plan, start).toError();
-  const wanted = settle(dependency);
-  const needsOf = (node: Node): readonly Node[] =>
-    container.callBacks.extend(plan, node, neighboursOf(plan, node));
-  const needsIt = (node: Node): boolean => needsOf(node).some((next) => standsFor(next, wanted));
-  return findPath(start, needsOf, needsIt) !== undefined;
 }

@@ -8,8 +8,8 @@ import { Plan } from '../planning/plan.js';
 import { neighboursOf } from '../planning/search.js';
 import type { CallBackLog } from '../scopes/call-back-log.js';
 
-export class Survey {
-  readonly plan: Plan;
+export class Survey<P extends Plan = Plan> {
+  readonly plan: P;
   /** Every node, with the one through which it was first reached. */
   readonly reachedFrom = new Map<Node, Node | undefined>();
   /** A stand-in node for each injected function, which depends on what the function has asked for. */
@@ -17,18 +17,16 @@ export class Survey {
   readonly cycles: (readonly Node[])[] = [];
   readonly #callBacks: CallBackLog;
 
-  constructor(container: ManagedContainer) {
+  constructor(
+    container: ManagedContainer,
+    plan = new Plan(container, true) as P,
+    handlers = calledSoFar(container, plan),
+  ) {
     this.#callBacks = container.callBacks;
-    const plan = (this.plan = new Plan(container, true));
+    this.plan = plan;
     const roots = container.registry.providers().map((provider) => plan.linkProvider(provider, provider.key));
-    for (const { name, asked } of container.callSites.bySource.values()) {
-      if (asked.size === 0) continue;
-      const handler = new PlainNode('list', name);
-      handler.dependencies = [...asked].map((key, position) => plan.link(key, handler, position));
-      this.handlers.add(handler);
-      roots.push(handler);
-    }
-    this.include(roots);
+    for (const handler of handlers) this.handlers.add(handler);
+    this.include(roots.concat(handlers));
   }
 
   /** Adds these nodes and all that they reach. */
@@ -62,6 +60,15 @@ export class Survey {
     for (let at: Node | undefined = node; at !== undefined; at = this.reachedFrom.get(at)) path.push(at);
     return path.reverse();
   }
+}
+
+function calledSoFar({ callSites }: ManagedContainer, plan: Plan): Node[] {
+  return [...callSites.bySource.values()].flatMap(({ name, asked }) => {
+    if (asked.size === 0) return [];
+    const handler = new PlainNode('list', name);
+    handler.dependencies = [...asked].map((key, position) => plan.link(key, handler, position));
+    return handler;
+  });
 }
 
 /** Whether a node is an open generic as it was registered, whose type arguments are rightly missing. */

@@ -106,6 +106,9 @@ export class Plan {
     return this.catalogue.providerFor(key) ?? this.source.autoProviders?.find(key);
   }
 
+  /** Lets a plan that is only for looking add to what a provider was read to need. */
+  afterRecipe?(node: ProviderNode): void;
+
   #create(key: Key): Node {
     if (key instanceof Token) {
       if (key instanceof DerivedKey && key.form === 'generic' && this.#isRunaway(key)) {

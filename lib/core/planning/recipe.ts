@@ -47,6 +47,7 @@ function readRecipe(plan: Plan, node: ProviderNode): readonly Node[] {
   node.dependencies = NO_NODES;
   try {
     new Recipe(plan, node).read();
+    plan.afterRecipe?.(node);
   } catch (thrown) {
     // A `static inject` function is user code.
     node.problem = { ...providerFailed(node.name, thrown), code: 'INVALID_PROVIDER' };

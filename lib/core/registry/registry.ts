@@ -71,6 +71,11 @@ export class Registry {
     return found;
   }
 
+  /** This one, and all that it includes. */
+  moduleCount(): number {
+    return this.#registries().length;
+  }
+
   hasMulti(key: Key): boolean {
     return this.#registries().some((registry) => registry.#table.hasMulti(key));
   }

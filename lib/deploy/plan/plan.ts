@@ -41,6 +41,8 @@ export class Plan {
   readonly middlewares = new Map<string, PlannedMiddleware>();
   /** What validating the container warned of. */
   readonly containerWarnings: Warning[] = [];
+  /** The copy of the container that it was checked in, and the routes there, which that holds only weakly. */
+  checked: { readonly di: DependencyConfigurator; readonly routes: readonly object[] } | undefined;
   readonly hops: Hops;
 
   private constructor(

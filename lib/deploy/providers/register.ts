@@ -1,3 +1,4 @@
+import { MADE_CLASS } from '../../core/reflection/made-class.js';
 import type { DependencyConfigurator, Key } from '../../index.js';
 import { ServerValues } from '../config-key.js';
 import type { Untyped } from '../definitions.js';
@@ -49,9 +50,10 @@ function registerLocal(service: Service, plan: Plan, di: DependencyConfigurator,
     return made instanceof Promise ? made.then(readMethods) : readMethods(made);
   };
   const withSetup = setupFor(service, plan);
+  const factory = (...instances: unknown[]): unknown => withSetup((setup) => create(instances, setup));
   di[ADD[lifetime]](name, {
     inject: dependencies.map((dependency): Key => dependency.name),
-    useFactory: (...instances: unknown[]) => withSetup((setup) => create(instances, setup)),
+    useFactory: Object.assign(factory, { [MADE_CLASS]: type?.class }),
     dispose: type?.dispose,
     commit: type?.commit,
   });

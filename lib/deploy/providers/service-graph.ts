@@ -6,7 +6,8 @@ export class ServiceGraph {
   readonly #needs = new Map<GraphNode, GraphNode[]>();
 
   constructor(di: DependencyConfigurator, services: Iterable<string>) {
-    const { nodes, edges } = di.graph();
+    // A service that only a marker asks for is set up if that is ever called, so it is not needed at the start.
+    const { nodes, edges } = di.plannedGraph();
     const names = new Map([...services].map((name) => [keyName(name), name]));
     for (const node of nodes) {
       this.#needs.set(node, []);

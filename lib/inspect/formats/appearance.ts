@@ -36,7 +36,8 @@ export function appearancesOf({ nodes, problems }: DependencyGraph): Appearance[
   const hasModules = new Set(nodes.filter(isRegistered).map((node) => node.module)).size > 1;
   return nodes.map((node) => {
     const facts = [
-      KINDS[node.kind] ?? node.lifetime ?? 'not loaded',
+      node.role ?? KINDS[node.kind] ?? node.lifetime ?? 'not loaded',
+      node.place !== node.name && node.place,
       node.level && `per ${node.level}`,
       node.open && 'open generic',
       node.async && 'async',
@@ -49,6 +50,11 @@ export function appearancesOf({ nodes, problems }: DependencyGraph): Appearance[
       dashed: node.open || node.kind === 'missing',
     };
   });
+}
+
+/** Where work comes into the application. */
+export function isEntryPoint({ role }: GraphNode): boolean {
+  return role === 'route' || role === 'job';
 }
 
 function isRegistered({ kind }: GraphNode): boolean {

@@ -1,5 +1,5 @@
 import type { DependencyGraph } from '../../index.js';
-import { appearancesOf, PALETTE } from './appearance.js';
+import { appearancesOf, isEntryPoint, PALETTE } from './appearance.js';
 
 export function toDot(graph: DependencyGraph): string {
   const nodes = appearancesOf(graph).map(({ name, facts, tone, dashed }, id) => {
@@ -11,12 +11,14 @@ export function toDot(graph: DependencyGraph): string {
     const style = via === 'lazy' ? ', style=dashed' : '';
     return `n${from} -> n${to}${via ? ` [label="${via}"${style}]` : ''};`;
   });
+  const roots = graph.nodes.filter(isEntryPoint).map(({ id }) => `n${id};`);
   const statements = [
     'rankdir=LR;',
     'node [shape=box, style="rounded,filled", fontname="Helvetica", fontsize=11];',
     `edge [color="${PALETTE.other.stroke}", fontname="Helvetica", fontsize=9];`,
     ...nodes,
     ...edges,
+    ...(roots.length > 0 ? [`{ rank=source; ${roots.join(' ')} }`] : []),
   ];
   return `digraph dependencies {\n  ${statements.join('\n  ')}\n}`;
 }

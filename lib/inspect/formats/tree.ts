@@ -1,7 +1,7 @@
 import type { DependencyGraph } from '../../index.js';
 import { type Link, type Links, linksOf } from '../links.js';
 import { printable } from '../printable.js';
-import { type Appearance, appearancesOf } from './appearance.js';
+import { type Appearance, appearancesOf, isEntryPoint } from './appearance.js';
 
 /** With a focus there are two trees, one down and one up. */
 export function toTree(graph: DependencyGraph, focused: readonly number[]): string {
@@ -12,7 +12,9 @@ export function toTree(graph: DependencyGraph, focused: readonly number[]): stri
     sections.push(`Needs:\n${draw(focused, needs, looks)}`, `Needed by:\n${draw(focused, neededBy, looks)}`);
   } else {
     const ids = graph.nodes.map(({ id }) => id);
-    const tops = ids.filter((id) => neededBy[id]!.length === 0);
+    const isEntry = (id: number): number => Number(isEntryPoint(graph.nodes[id]!));
+    // Routes and jobs come first, so that each provider is opened under the work that needs it.
+    const tops = ids.filter((id) => neededBy[id]!.length === 0).sort((a, b) => isEntry(b) - isEntry(a));
     // A cycle that nothing else needs has no top.
     sections.push(draw(tops, needs, looks, ids) || 'Nothing is registered.');
   }

@@ -1,5 +1,5 @@
 /**
- * @typedef {{ id: number, name: string, facts: string, tone: string, dashed: boolean, async: boolean, module?: string }} GraphNode
+ * @typedef {{ id: number, name: string, facts: string, tone: string, dashed: boolean, async: boolean, module?: string, role?: string }} GraphNode
  * @typedef {{ from: number, to: number, via?: string }} GraphEdge
  * @typedef {{ message: string, nodes: number[], path: string[] }} Problem
  * @typedef {{ nodes: GraphNode[], edges: GraphEdge[] }} Part

@@ -49,12 +49,13 @@ async function layOutInFull({ nodes, edges }) {
     edge [arrowsize=0.8];
     ${nodes.map(({ id }, index) => `${id} [width=${widths[index] / POINTS_PER_INCH}];`).join('')}
     ${edges.map(({ from, to }, index) => `${from} -> ${to} [id=${index}];`).join('')}
+    ${firstRank(nodes)}
   }`);
 
   const numbersIn = (/** @type {string} */ list) => list.split(',').map(Number);
   /** @type {Map<number, Box>} */
   const boxes = new Map();
-  for (const [index, { pos }] of (placed.objects ?? []).entries()) {
+  for (const [index, { pos }] of (placed.objects ?? []).slice(1).entries()) {
     const [x, y] = numbersIn(pos);
     boxes.set(nodes[index].id, { x, y, width: widths[index], height: BOX_HEIGHT });
   }
@@ -76,10 +77,11 @@ async function layOutCrowd({ nodes, edges }) {
     phase=2; mclimit=0.1;
     ${nodes.map(({ id }) => `${id};`).join('')}
     ${edges.map(({ from, to }) => `${from} -> ${to};`).join('')}
+    ${firstRank(nodes)}
   }`);
   const cells = nodes
     .map(({ id, name }, index) => {
-      const { rank, order } = objects[index];
+      const { rank, order } = objects[index + 1];
       return { id, width: widthOf(name, NAME_FONT), rank: Number(rank), order: Number(order) };
     })
     .sort((a, b) => a.order - b.order);
@@ -110,6 +112,15 @@ async function layOutCrowd({ nodes, edges }) {
   }
   const routes = edges.map((edge) => curveBetween(boxes, edge));
   return { width: left - rankGap, height: mostRows * rowHeight, boxes, routes, isCrowded: true };
+}
+
+/**
+ * Routes and jobs stand in the first column. Graphviz lists the subgraph for that among the objects, before the nodes.
+ * @param {GraphNode[]} nodes
+ */
+function firstRank(nodes) {
+  const roots = nodes.filter(({ role }) => role === 'route' || role === 'job');
+  return `{ rank=source; ${roots.map(({ id }) => `${id};`).join('')} }`;
 }
 
 /**
