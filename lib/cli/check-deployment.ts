@@ -36,9 +36,16 @@ async function checkMarkers(plans: readonly Plan[], strict: boolean): Promise<bo
     .filter(({ message }) => !problems.has(message));
   for (const text of new Set(warnings.map(describeWarning))) console.error('%s', text);
   for (const message of problems) console.error('%s', `${message}\n`);
-  printUnchecked([...new Set(reports.flatMap(({ unchecked }) => unchecked))]);
+  printUnchecked([...new Set([...reports.flatMap(({ unchecked }) => unchecked), ...plans.flatMap(withoutClass)])]);
   if (problems.size > 0) return false;
   if (strict && warnings.length > 0)
     console.error('Failed, because --strict allows no warning of the container.');
   return !strict || warnings.length === 0;
+}
+
+/** A type that lists no methods either has a line of its own. */
+function withoutClass({ services }: Plan): string[] {
+  return [...services.values()]
+    .filter(({ placement, type }) => placement === 'local' && type?.methods && !type.class)
+    .map(({ name }) => `the markers of ${name}: only a class shows them. Give its type "class".`);
 }

@@ -13,7 +13,6 @@ import { checkUnused, registerServices } from './providers/register.js';
 import { ServiceGraph } from './providers/service-graph.js';
 import type { Registered } from './registered.js';
 import { Callers } from './remote/caller.js';
-import { methodsOf } from './routes/methods.js';
 import type { Sources } from './values/values.js';
 
 /** What is needed of a `ServiceRegistry`. */
@@ -88,14 +87,9 @@ function claimRoutes({ listeners, services }: Plan, di: DependencyConfigurator):
   return [...new Set(listeners.flatMap(({ routers }) => routers))].flatMap(({ kind, name, routes }) => {
     const service = kind === 'code' ? undefined : services.get(name);
     if (service?.placement !== 'local' && service?.placement !== 'container') return [];
-    // Without a class, only an instance would show the parameters.
-    const known = service.placement === 'container' ? undefined : methodsOf(service.type?.class?.prototype);
-    const methods = new Set(
-      routes.map((route) => route.name).filter((method) => known?.includes(method) ?? true),
-    );
-    return [...methods].map((method) => {
+    return [...new Set(routes.map((route) => route.name))].map((method) => {
       const handler = Scope.createHandler(name, method, 'route', []);
-      di.handlers.claim(handler, { levels });
+      di.handlers.claim(handler, { levels, mayLackMethod: true });
       return handler;
     });
   });

@@ -25,6 +25,8 @@ export interface Claim {
   readonly levels?: readonly string[];
   /** No scope value but its adapter's can have been provided when it is called. */
   readonly hasOnlyOwnValues?: boolean;
+  /** Its route comes from a convention, and whether there is such a method is checked elsewhere. */
+  readonly mayLackMethod?: boolean;
 }
 
 const behindWrappers = new WeakMap<Function, Handler>();

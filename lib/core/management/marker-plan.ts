@@ -121,8 +121,8 @@ export class MarkerPlan extends Plan {
     const controller = this.link(subject as Key, call);
     const owner = behindAliases(this, controller);
     const callable = methodOf(instancePrototypeOf(owner, true), method);
-    if (callable === undefined)
-      return this.#giveUp(call, [controller], owner.kind === 'broken' ? undefined : 'no-method');
+    const isExcused = owner.kind === 'broken' || handler.claim?.mayLackMethod;
+    if (callable === undefined) return this.#giveUp(call, [controller], isExcused ? undefined : 'no-method');
     this.#cover(owner, method);
     this.linkCall(call, callable, owner).dependencies = [controller, ...call.dependencies!];
     return call;
