@@ -36,7 +36,9 @@ async function checkMarkers(plans: readonly Plan[], strict: boolean): Promise<bo
     .filter(({ message }) => !problems.has(message));
   for (const text of new Set(warnings.map(describeWarning))) console.error('%s', text);
   for (const message of problems) console.error('%s', `${message}\n`);
-  printUnchecked([...new Set([...reports.flatMap(({ unchecked }) => unchecked), ...plans.flatMap(withoutClass)])]);
+  printUnchecked([
+    ...new Set([...reports.flatMap(({ unchecked }) => unchecked), ...plans.flatMap(withoutClass)]),
+  ]);
   if (problems.size > 0) return false;
   if (strict && warnings.length > 0)
     console.error('Failed, because --strict allows no warning of the container.');

@@ -1,7 +1,15 @@
 // What validate, dependsOn and graph see of handlers and job processors, and whose they are taken to be.
 import express from 'express';
 import Fastify from 'fastify';
-import { type ConfiguratorOptions, Dependency, DependencyConfigurator, injected, lazy, optional, token } from 'scopewire';
+import {
+  type ConfiguratorOptions,
+  Dependency,
+  DependencyConfigurator,
+  injected,
+  lazy,
+  optional,
+  token,
+} from 'scopewire';
 import { jobProcessor } from 'scopewire/bullmq';
 import { ExpressRequest, handler, requestScope } from 'scopewire/express';
 import * as onFastify from 'scopewire/fastify';
@@ -31,28 +39,29 @@ const book = async (_first: unknown, _ledger = Dependency(Ledger)) => {};
 
 type Adapter = { handler: (...args: unknown[]) => () => void; requestScope: (di: unknown) => unknown };
 
-describe.each(Object.entries({ Express: { handler, requestScope }, Fastify: onFastify, Hono: onHono, Koa: onKoa }))(
-  'a handler for %s',
-  (_name, loose) => {
-    const adapter = loose as unknown as Adapter;
+describe.each(
+  Object.entries({ Express: { handler, requestScope }, Fastify: onFastify, Hono: onHono, Koa: onKoa }),
+)('a handler for %s', (_name, loose) => {
+  const adapter = loose as unknown as Adapter;
 
-    it('warns of a missing provider, and under strict is refused with its line', async () => {
-      const { di, found } = container();
-      kept.push(adapter.requestScope(di), adapter.handler(send));
-      expect(await found()).toEqual(['MISSING_PROVIDER send > Mailer']);
+  it('warns of a missing provider, and under strict is refused with its line', async () => {
+    const { di, found } = container();
+    kept.push(adapter.requestScope(di), adapter.handler(send));
+    expect(await found()).toEqual(['MISSING_PROVIDER send > Mailer']);
 
-      await turn();
-      const strict = container({ strict: true }).di;
-      kept.push(adapter.handler(send), adapter.requestScope(strict));
-      expect((await errorOf(strict.start())).message).toMatch(/send \(route, \S*checking-handlers.spec.ts:\d+\) -> Mailer/);
-    });
+    await turn();
+    const strict = container({ strict: true }).di;
+    kept.push(adapter.handler(send), adapter.requestScope(strict));
+    expect((await errorOf(strict.start())).message).toMatch(
+      /send \(route, \S*checking-handlers.spec.ts:\d+\) -> Mailer/,
+    );
+  });
 
-    it('can be given to dependsOn', () => {
-      const { di } = container();
-      expect([Mailer, Ledger].map((key) => di.dependsOn(adapter.handler(send), key))).toEqual([true, false]);
-    });
-  },
-);
+  it('can be given to dependsOn', () => {
+    const { di } = container();
+    expect([Mailer, Ledger].map((key) => di.dependsOn(adapter.handler(send), key))).toEqual([true, false]);
+  });
+});
 
 describe('a route', () => {
   it("is checked with its controller's method, which is not reported twice", async () => {
@@ -65,7 +74,12 @@ describe('a route', () => {
     }
     const { di, found } = container();
     di.addScoped(Orders);
-    kept.push(requestScope(di), handler(Orders, 'place'), handler(Orders, 'list'), handler(Unregistered, 'show'));
+    kept.push(
+      requestScope(di),
+      handler(Orders, 'place'),
+      handler(Orders, 'list'),
+      handler(Unregistered, 'show'),
+    );
     expect(await found()).toEqual([
       'MISSING_PROVIDER Orders.place > Mailer',
       'MISSING_PROVIDER Orders.list > Ledger',
@@ -112,7 +126,12 @@ describe('a job', () => {
     kept.push(jobProcessor(a.di, send), jobProcessor(b.di, book));
     await turn();
     expect(await a.found()).toEqual(['MISSING_PROVIDER send > Mailer']);
-    expect(b.di.fork().graph().problems.map(({ path }) => path)).toEqual([['book', 'Ledger']]);
+    expect(
+      b.di
+        .fork()
+        .graph()
+        .problems.map(({ path }) => path),
+    ).toEqual([['book', 'Ledger']]);
   });
 
   it.each([
@@ -120,19 +139,25 @@ describe('a job', () => {
     [ExpressRequest, { setup() {} }, []],
     [optional(ExpressRequest), {}, []],
     [lazy(ExpressRequest), {}, []],
-  ])('that needs a request is sound only if it may be given one, or can do without: %#', async (key, options, expected) => {
-    const { di, found } = container();
-    di.addScopeValue(ExpressRequest).addScoped(User, { inject: [key], useFactory: () => ({}) });
-    kept.push(jobProcessor(di, notify, options));
-    expect(await found()).toEqual(expected);
-  });
+  ])(
+    'that needs a request is sound only if it may be given one, or can do without: %#',
+    async (key, options, expected) => {
+      const { di, found } = container();
+      di.addScopeValue(ExpressRequest).addScoped(User, { inject: [key], useFactory: () => ({}) });
+      kept.push(jobProcessor(di, notify, options));
+      expect(await found()).toEqual(expected);
+    },
+  );
 });
 
 describe('with several applications in a process', () => {
   const application = (di: DependencyConfigurator, fn: typeof send) =>
     kept.push(express().use(requestScope(di)).get('/', handler(fn)));
 
-  it.each([['in one run of code', () => undefined], ['in turns', turn]])('each made %s has its own handlers', async (_how, pause) => {
+  it.each([
+    ['in one run of code', () => undefined],
+    ['in turns', turn],
+  ])('each made %s has its own handlers', async (_how, pause) => {
     const [a, b, idle] = [container(), container(), container()];
     application(a.di, send);
     const paused = pause();
@@ -168,7 +193,7 @@ describe('with several applications in a process', () => {
     expect(await found()).toEqual([]);
   });
 
-  it("Fastify tells whose routes are whose, whenever they were made", async () => {
+  it('Fastify tells whose routes are whose, whenever they were made', async () => {
     const [a, b] = [container(), container()];
     const [first, second] = [Fastify(), Fastify()];
     kept.push(first, second);
@@ -198,10 +223,17 @@ it('handlers that are made for each request or job are not kept', async () => {
 });
 
 it('the graph starts from routes and jobs', () => {
-  const di = new DependencyConfigurator().addScoped(Ledger).addScoped(Mailer, { inject: [Ledger], useFactory: () => ({}) });
+  const di = new DependencyConfigurator()
+    .addScoped(Ledger)
+    .addScoped(Mailer, { inject: [Ledger], useFactory: () => ({}) });
   kept.push(requestScope(di), handler(send), jobProcessor(di, book));
   const graph = di.graph();
-  expect(formatGraph(graph).replaceAll(/\S+spec.ts:\d+/g, 'here').split('\n').slice(0, 5)).toEqual([
+  expect(
+    formatGraph(graph)
+      .replaceAll(/\S+spec.ts:\d+/g, 'here')
+      .split('\n')
+      .slice(0, 5),
+  ).toEqual([
     'send (route, here)',
     '└─ Mailer (scoped)',
     '   └─ Ledger (scoped)',

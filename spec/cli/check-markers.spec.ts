@@ -25,7 +25,10 @@ const application = (marker: string, any = '') => `${HEAD}
 const FILES = {
   'plain.js': application(' = Dependency(Mailer)'),
   'typed.ts': application(': Mailer = Dependency()', ': any'),
-  'aliased.ts': application(': Mailer = inject()', ': any').replace('{ Dependency,', '{ Dependency as inject,'),
+  'aliased.ts': application(': Mailer = inject()', ': any').replace(
+    '{ Dependency,',
+    '{ Dependency as inject,',
+  ),
   'routes.js': `${HEAD}
     export const router = express.Router().get('/', handler(async function home(req, res, request = Dependency(ExpressRequest), pages = Dependency('Pages')) {}));`,
   'unmounted.js': `${HEAD}
@@ -92,7 +95,11 @@ beforeAll(async () => {
   const link = ['bullmq', 'express', 'magic-string', 'oxc-parser', 'oxc-resolver', 'tsx', 'yaml', 'zod'];
   project = await projectWith(FILES, link);
   const compile = (outfile: string, options: object) =>
-    buildSync({ entryPoints: [join(project.dir, 'plain.js')], outfile: join(project.dir, outfile), ...options });
+    buildSync({
+      entryPoints: [join(project.dir, 'plain.js')],
+      outfile: join(project.dir, outfile),
+      ...options,
+    });
   compile('common.cjs', { format: 'cjs', platform: 'node' });
   compile('old.js', { target: 'es2016' });
   compile('minified.js', { minify: true });
@@ -137,7 +144,9 @@ describe('scopewire check', () => {
     expect(code).toBe(0);
     expect(stdout.split('\n')).toEqual([
       'Not checked:',
-      expect.stringMatching(/aliased \(route, unsure.js:12\), parameter db: .*write Dependency\(key\) under that name/),
+      expect.stringMatching(
+        /aliased \(route, unsure.js:12\), parameter db: .*write Dependency\(key\) under that name/,
+      ),
       expect.stringMatching(/computed \(route, unsure.js:13\), parameter db: its key is computed/),
       expect.stringMatching(/Pages.show \(route, unsure.js:14\): .*Declare it as a method/),
       expect.stringMatching(/Reports.load \(method\): a decorator/),
@@ -149,7 +158,10 @@ describe('scopewire check', () => {
 
   it('checks routes that are not mounted yet, which will have their request', async () => {
     const { code, stdout } = await run('check unmounted.js');
-    expect([code, stdout]).toEqual([1, expect.stringMatching(/has 1 problem.*home \(route, routes.js:6\) -> Pages/s)]);
+    expect([code, stdout]).toEqual([
+      1,
+      expect.stringMatching(/has 1 problem.*home \(route, routes.js:6\) -> Pages/s),
+    ]);
   });
 
   it("leaves out another container's routes and jobs", async () => {
@@ -168,8 +180,12 @@ describe('scopewire check', () => {
       ],
     ]);
     expect((await run('check hazards.js --strict')).code).toBe(1);
-    expect((await run('check hazards.js', { OPTIONS: '{"strict":true}' })).stdout).toContain('has 3 problems');
-    expect((await run('check hazards.js', { OPTIONS: '{"ambient":true}' })).stdout.match(/^Warning/gm)).toHaveLength(1);
+    expect((await run('check hazards.js', { OPTIONS: '{"strict":true}' })).stdout).toContain(
+      'has 3 problems',
+    );
+    expect(
+      (await run('check hazards.js', { OPTIONS: '{"ambient":true}' })).stdout.match(/^Warning/gm),
+    ).toHaveLength(1);
   });
 
   it('lists with --unused what nothing reaches, and what nothing fills', async () => {
@@ -216,5 +232,9 @@ it('scopewire graph starts from the routes and jobs, and marks what they lack', 
 
 it("start takes the routes of other files for its own only as the process's one application", async () => {
   expect((await project.run(process.execPath, ['main.js'])).stdout).toBe('home,Pages\n');
-  expect(await project.run(process.execPath, ['main.js', 'two'])).toEqual({ code: 0, stdout: '', stderr: '' });
+  expect(await project.run(process.execPath, ['main.js', 'two'])).toEqual({
+    code: 0,
+    stdout: '',
+    stderr: '',
+  });
 });

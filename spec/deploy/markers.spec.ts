@@ -31,7 +31,9 @@ it("warns once of a marker in a service's method, for any number of servers, and
 });
 
 it('refuses it if the container is strict', async () => {
-  await expect(start(application({ strict: true }).registry, ONE_SERVER)).rejects.toThrow(/users.list .* -> mailer/);
+  await expect(start(application({ strict: true }).registry, ONE_SERVER)).rejects.toThrow(
+    /users.list .* -> mailer/,
+  );
 });
 
 it('does not need at the start what only a marker asks for', async () => {

@@ -11,11 +11,11 @@ import { isOpen } from '../keys/substitute.js';
 import { SHALLOW_NESTING } from '../planning/limits.js';
 import { broken, NO_NODES, type Node, PlainNode, ProviderNode, type Step } from '../planning/node.js';
 import { Plan, type PlanSource } from '../planning/plan.js';
-import { behindAliases, memberOf, typeArgumentsOf } from '../planning/recipe.js';
+import { behindAliases, typeArgumentsOf } from '../planning/recipe.js';
 import { type Callable, callableOf } from '../reflection/callable.js';
-import { prototypeOf } from '../reflection/classes.js';
+import { memberOf, prototypeOf } from '../reflection/classes.js';
 import { MADE_CLASS } from '../reflection/made-class.js';
-import { markedMethodsOf, methodCallable } from '../reflection/methods.js';
+import { methodCallable, methodsToCheck } from '../reflection/methods.js';
 import { HIDDEN_SOURCE } from '../reflection/signature.js';
 
 /** How a function comes to be called. */
@@ -98,7 +98,7 @@ export class MarkerPlan extends Plan {
     const prototype = instancePrototypeOf(node);
     // A method of Box<T> may well ask for Box<Box<T>>, which is planned only when it is called.
     const isDeep = node.key instanceof DerivedKey && node.key.nesting >= SHALLOW_NESTING;
-    const marked = isDeep ? [] : markedMethodsOf(prototype);
+    const marked = isDeep ? [] : methodsToCheck(prototype);
     if (marked.length === 0) return NO_NODES;
     methods = marked
       .filter(({ name }) => !this.#covered.get(node)?.has(name))
@@ -185,7 +185,7 @@ export class MarkerPlan extends Plan {
 export function mayHaveMarkers(node: Node): boolean {
   if (!(node instanceof ProviderNode)) return false;
   const hasMarkers = ({ call }: Step): boolean => typeof call !== 'object' || probeMarkers(call).length > 0;
-  return node.steps.some(hasMarkers) || markedMethodsOf(instancePrototypeOf(node)).length > 0;
+  return node.steps.some(hasMarkers) || methodsToCheck(instancePrototypeOf(node)).length > 0;
 }
 
 /** What a factory makes is taken to be of the class that it is registered for. A value's methods are not injected. */

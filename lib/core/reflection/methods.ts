@@ -1,6 +1,7 @@
 // Which methods have markers. A decorator or a test may have replaced a method on the prototype, but the source of
 // its class still shows the parameters.
 import { type Callable, callableOf, isAsync } from './callable.js';
+import { memberOf } from './classes.js';
 import { readSignature, showsMarkers, type Signature } from './signature.js';
 import { classBody, methodHead } from './syntax.js';
 import { type Item, sourceOf } from './tokenize.js';
@@ -35,6 +36,23 @@ export function markedMethodsOf(prototype: object | null | undefined): readonly 
   if (prototype === Object.prototype || prototype === null || prototype === undefined) return NO_METHODS;
   let methods = byPrototype.get(prototype);
   if (methods === undefined) byPrototype.set(prototype, (methods = readMethods(prototype)));
+  return methods;
+}
+
+/** The marked methods, and those whose only markers lack a key, as they do when the type transform is off. */
+export function methodsToCheck(prototype: object | undefined): readonly MarkedMethod[] {
+  const marked = markedMethodsOf(prototype);
+  let methods = marked;
+  for (let at = prototype; at && at !== Object.prototype; at = Reflect.getPrototypeOf(at) ?? undefined) {
+    for (const name of Reflect.ownKeys(at)) {
+      if (name === 'constructor' || methods.some((method) => method.name === name)) continue;
+      const member: unknown = Reflect.getOwnPropertyDescriptor(at, name)!.value;
+      const isKeyless =
+        typeof member === 'function' && /^async\b[^]*?Dependency\)?\(\)/.test(sourceOf(member));
+      if (isKeyless && memberOf(prototype, name) === member)
+        methods = [...methods, new MarkedMethod(prototype!, name, false)];
+    }
+  }
   return methods;
 }
 

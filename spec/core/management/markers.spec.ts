@@ -29,7 +29,10 @@ class Signups {
 function container(options: ConfiguratorOptions = {}) {
   const warnings: Warning[] = [];
   const di = new DependencyConfigurator({ ...options, onWarning: (warning) => warnings.push(warning) });
-  const found = async () => (await di.validate(), warnings.map(({ code, path }) => `${code} ${path.join(' > ')}`));
+  const found = async () => (
+    await di.validate(),
+    warnings.map(({ code, path }) => `${code} ${path.join(' > ')}`)
+  );
   return { di, warnings, found };
 }
 
@@ -37,16 +40,48 @@ type Wire = (di: DependencyConfigurator) => unknown;
 
 const PLACES: [place: string, wire: Wire, path: string][] = [
   ['a method', (di) => di.addScoped(Signups), 'Signups > Signups.create > Mailer'],
-  ['an inherited method', (di) => di.addScoped(Plain, { useClass: class extends Signups {} }), 'Plain > Plain.create > Mailer'],
-  ['a method of what a factory makes', (di) => di.addScoped(Signups, { useFactory: () => new Signups() }), 'Signups > Signups.create > Mailer'],
-  ['a factory', (di) => di.addScoped(Plain, { useFactory: (_m = Dependency(Mailer)) => ({}) }), 'Plain > Mailer'],
-  ['a generator', (di) => di.addScoped(Plain, { async *useGenerator(_m = Dependency(Mailer)) { yield {}; } }), 'Plain > Mailer'],
-  ['an init function', (di) => di.addScoped(Plain, { init: (_plain, _m = Dependency(Mailer)) => {} }), 'Plain > Mailer'],
+  [
+    'an inherited method',
+    (di) => di.addScoped(Plain, { useClass: class extends Signups {} }),
+    'Plain > Plain.create > Mailer',
+  ],
+  [
+    'a method of what a factory makes',
+    (di) => di.addScoped(Signups, { useFactory: () => new Signups() }),
+    'Signups > Signups.create > Mailer',
+  ],
+  [
+    'a factory',
+    (di) => di.addScoped(Plain, { useFactory: (_m = Dependency(Mailer)) => ({}) }),
+    'Plain > Mailer',
+  ],
+  [
+    'a generator',
+    (di) =>
+      di.addScoped(Plain, {
+        async *useGenerator(_m = Dependency(Mailer)) {
+          yield {};
+        },
+      }),
+    'Plain > Mailer',
+  ],
+  [
+    'an init function',
+    (di) => di.addScoped(Plain, { init: (_plain, _m = Dependency(Mailer)) => {} }),
+    'Plain > Mailer',
+  ],
   ['an init method', (di) => di.addScoped(Outbox, { init: 'open' }), 'Outbox > Mailer'],
-  ['a hook', (di) => di.addScoped(Plain).configure(Plain, (plain, _m = Dependency(Mailer)) => plain), 'Plain > Mailer'],
+  [
+    'a hook',
+    (di) => di.addScoped(Plain).configure(Plain, (plain, _m = Dependency(Mailer)) => plain),
+    'Plain > Mailer',
+  ],
   [
     "a selector's case",
-    (di) => di.addScoped(Plain, { useSelector: { on: () => 'a', cases: { a: { useFactory: (_m = Dependency(Mailer)) => ({}) } } } }),
+    (di) =>
+      di.addScoped(Plain, {
+        useSelector: { on: () => 'a', cases: { a: { useFactory: (_m = Dependency(Mailer)) => ({}) } } },
+      }),
     'Plain > Plain[a] > Mailer',
   ],
   ['a resolved function', (di) => di.resolveSync(Signups.prototype.create), 'create > Mailer'],
@@ -77,7 +112,9 @@ describe.each(PLACES)('a marker with no provider in %s', (_place, wire, path) =>
 describe('the rules for markers', () => {
   test('each place that asks for a missing key is named', async () => {
     const { di, found } = container();
-    di.addScoped(Signups).addScoped(Outbox).addScoped(Plain, { useFactory: (_m = Dependency(Mailer)) => ({}) });
+    di.addScoped(Signups)
+      .addScoped(Outbox)
+      .addScoped(Plain, { useFactory: (_m = Dependency(Mailer)) => ({}) });
     expect(await found()).toHaveLength(3);
   });
 
@@ -92,7 +129,11 @@ describe('the rules for markers', () => {
 
   test("a singleton's method may, and a method may ask for its own class", async () => {
     class Tree {
-      async branch(_self = Dependency(Tree), _child = Dependency(withArgs(Tree, 1)), _m = Dependency(Mailer)) {}
+      async branch(
+        _self = Dependency(Tree),
+        _child = Dependency(withArgs(Tree, 1)),
+        _m = Dependency(Mailer),
+      ) {}
     }
     const { di, found } = container();
     di.addScoped(Mailer).addSingleton(Signups).addTransient(Tree);
@@ -144,7 +185,9 @@ describe('the rules for markers', () => {
     const { di, warnings, found } = container();
     di.addScoped(Plain, { useFactory: (_mailer = Dependency(undefined)) => ({}) });
     expect(await found()).toEqual(['INVALID_PROVIDER Plain > Dependency()']);
-    expect(warnings[0]!.message).toMatch(/the factory of Plain, parameter _mailer, is given no key.*import cycle/s);
+    expect(warnings[0]!.message).toMatch(
+      /the factory of Plain, parameter _mailer, is given no key.*import cycle/s,
+    );
   });
 
   test('a problem of the providers is an error as ever, and no warning besides', async () => {
@@ -161,7 +204,10 @@ describe('the rules for markers', () => {
       count = built++;
     }
     const { di } = container();
-    await di.addSingleton(Cache).addScoped(Plain, { useFactory: (_c = Dependency(generic(Cache, Mailer) as never)) => ({}) }).start();
+    await di
+      .addSingleton(Cache)
+      .addScoped(Plain, { useFactory: (_c = Dependency(generic(Cache, Mailer) as never)) => ({}) })
+      .start();
     expect(built).toBe(0);
   });
 });
@@ -183,25 +229,29 @@ describe('reading a marker', () => {
       __awaiter: async (self, args, _p, generator) => generator.apply(self, args).next().value,
     };
     const fn = new Function(...Object.keys(scope), `let once; return ${source}`)(...Object.values(scope));
-    const di = new DependencyConfigurator().addScoped(Mailer).addScoped(named(Mailer, 'bulk'), { useClass: Mailer });
+    const di = new DependencyConfigurator()
+      .addScoped(Mailer)
+      .addScoped(named(Mailer, 'bulk'), { useClass: Mailer });
     return { ran, needs: (key = Mailer as never) => di.dependsOn(fn, key) };
   }
   const canCompile = !process.execArgv.includes('--disallow-code-generation-from-strings');
 
-  test.runIf(canCompile).each([
-    '(m = Dependency(Mailer)) => run()',
-    'async function (a, b = run(1), c = Date.now(), m = Dependency(Mailer), d = Dependency("other")) { run(); }',
-    '(m = (0, lib.Dependency)(Mailer)) => run()',
-    '(m = Dependency$1(keys.mailer)) => run()',
-    '(m = (count[0]++, Dependency(Mailer))) => run()',
-    '({ a: { b = run() }, "c-d": [, e = run(), ...f], ...g }, m = Dependency(Mailer)) => run()',
-    '({ size = run(1), mailer = Dependency(Mailer) } = {}) => run()',
-    '(a, [, { to: m = Dependency(Mailer) }]) => run()',
-    '({ send } = Dependency(Mailer)) => run()',
-    '(m = inject((once ??= { scopewire: 1, type: ["key", Mailer] }))) => run()',
-    '(m = inject(once ?? (once = { scopewire: 1, type: ["key", Mailer] }))) => run()',
-    '(a, ...rest) => __awaiter(this, [a, ...rest], void 0, function* (a, m = Dependency(Mailer)) { run(); })',
-  ])('finds the key of %s, and runs nothing', (source) => {
+  test
+    .runIf(canCompile)
+    .each([
+      '(m = Dependency(Mailer)) => run()',
+      'async function (a, b = run(1), c = Date.now(), m = Dependency(Mailer), d = Dependency("other")) { run(); }',
+      '(m = (0, lib.Dependency)(Mailer)) => run()',
+      '(m = Dependency$1(keys.mailer)) => run()',
+      '(m = (count[0]++, Dependency(Mailer))) => run()',
+      '({ a: { b = run() }, "c-d": [, e = run(), ...f], ...g }, m = Dependency(Mailer)) => run()',
+      '({ size = run(1), mailer = Dependency(Mailer) } = {}) => run()',
+      '(a, [, { to: m = Dependency(Mailer) }]) => run()',
+      '({ send } = Dependency(Mailer)) => run()',
+      '(m = inject((once ??= { scopewire: 1, type: ["key", Mailer] }))) => run()',
+      '(m = inject(once ?? (once = { scopewire: 1, type: ["key", Mailer] }))) => run()',
+      '(a, ...rest) => __awaiter(this, [a, ...rest], void 0, function* (a, m = Dependency(Mailer)) { run(); })',
+    ])('finds the key of %s, and runs nothing', (source) => {
     const { needs, ran } = read(source);
     expect([needs(), ran]).toEqual([true, []]);
   });
@@ -228,17 +278,25 @@ describe('reading a marker', () => {
     ['((m = Dependency(Mailer)) => run()).bind()', 'bound'],
     ['new Proxy((m = Dependency(Mailer)) => run(), { apply: () => run() })', 'bound or native'],
     ['(...args) => run(...args)', '(...args)'],
-    ['function (a) { run(); return __awaiter(this, arguments, void 0, function* (a, m = Dependency(Mailer)) {}); }', 'ES2017'],
+    [
+      'function (a) { run(); return __awaiter(this, arguments, void 0, function* (a, m = Dependency(Mailer)) {}); }',
+      'ES2017',
+    ],
   ])('leaves %s alone, and says why', (source, why) => {
     const { needs, ran } = read(source);
-    expect(thrownBy(needs)).toMatchObject({ code: 'UNCHECKED_MARKER', message: expect.stringContaining(why) });
+    expect(thrownBy(needs)).toMatchObject({
+      code: 'UNCHECKED_MARKER',
+      message: expect.stringContaining(why),
+    });
     expect(ran).toEqual([]);
   });
 
-  test.runIf(canCompile).each([
-    '(size = run(10), now = new Date(0), n = Number(count), f = () => Dependency(Mailer)) => run()',
-    '(key = named(Mailer, "a")) => run()',
-  ])('finds no marker in %s', (source) => {
+  test
+    .runIf(canCompile)
+    .each([
+      '(size = run(10), now = new Date(0), n = Number(count), f = () => Dependency(Mailer)) => run()',
+      '(key = named(Mailer, "a")) => run()',
+    ])('finds no marker in %s', (source) => {
     const { needs, ran } = read(source);
     expect([needs(), ran]).toEqual([false, []]);
   });
@@ -248,7 +306,9 @@ describe('dependsOn', () => {
   const Smtp = token('Smtp');
   const wired = (options?: ConfiguratorOptions) => {
     const made = container(options);
-    made.di.addSingleton(Smtp, { useValue: {} }).addScoped(Mailer, { useFactory: (_smtp = Dependency(Smtp)) => ({}) });
+    made.di
+      .addSingleton(Smtp, { useValue: {} })
+      .addScoped(Mailer, { useFactory: (_smtp = Dependency(Smtp)) => ({}) });
     made.di.addScoped(Signups).addScoped(Plain);
     return made;
   };
@@ -267,7 +327,8 @@ describe('dependsOn', () => {
       Signups.prototype.create,
       di.scope().resolveSync(Signups).create,
     ];
-    for (const fn of functions) expect([di.dependsOn(fn, Smtp), di.dependsOn(fn, Plain)]).toEqual([true, false]);
+    for (const fn of functions)
+      expect([di.dependsOn(fn, Smtp), di.dependsOn(fn, Plain)]).toEqual([true, false]);
   });
 
   test("never runs a decorator's wrapper, warns that it is blind to it, and learns from a call", async () => {
@@ -283,8 +344,12 @@ describe('dependsOn', () => {
     const { di, warnings } = wired();
     await di.addScoped(Traced).validate();
     expect([di.dependsOn(Traced, Mailer), calls]).toEqual([false, 0]);
-    expect(warnings).toMatchObject([{ code: 'UNCHECKED_MARKER', message: expect.stringContaining('Traced.send') }]);
-    expect(thrownBy(() => wired({ strict: true }).di.addScoped(Traced).dependsOn(Traced, Mailer)).code).toBe('UNCHECKED_MARKER');
+    expect(warnings).toMatchObject([
+      { code: 'UNCHECKED_MARKER', message: expect.stringContaining('Traced.send') },
+    ]);
+    expect(thrownBy(() => wired({ strict: true }).di.addScoped(Traced).dependsOn(Traced, Mailer)).code).toBe(
+      'UNCHECKED_MARKER',
+    );
 
     await di.scope().resolveSync(Traced).send();
     expect(di.dependsOn(Traced, Mailer)).toBe(true);
