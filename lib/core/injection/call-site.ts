@@ -10,7 +10,7 @@ const MAX_SITES = 10_000;
 
 /** What one injected function has asked a container for: a cache for its calls, and its entry in the graph. */
 export class CallSite {
-  readonly name: string;
+  name: string;
   readonly asked = new Set<Key>();
   /** A function of this source that was given to `resolve`, so that its markers can be checked before a call. */
   example: WeakRef<Callable> | undefined = undefined;
@@ -35,6 +35,12 @@ export class CallSite {
 
   resolverAt(index: number, key: Key): Resolver {
     return this.known(index, key) ?? this.#learn(index, key);
+  }
+
+  /** The result of `injected` may have been given a name since it was made. */
+  setExample(callable: Callable, name: string): void {
+    this.example = new WeakRef(callable);
+    if (callable.name === '' && name) this.name = name;
   }
 
   note(key: Key): void {

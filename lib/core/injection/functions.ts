@@ -73,7 +73,7 @@ export function isFunctionToInject({ container }: CallScope, key: Key): boolean 
 export function bindToScope(state: CallScope, fn: Function): (...args: unknown[]) => Promise<unknown> {
   const callable = callableOf(fn);
   const site = state.container.callSites.of(callable);
-  site.example ??= new WeakRef(callable);
+  if (site.example === undefined) site.setExample(callable, fn.name);
   return function (this: unknown, ...args) {
     const effective = state.parent === undefined ? orAmbient(state) : state;
     if (effective.phase !== Phase.open && !(effective.parent ? acceptsWork : servesItsInstances)(effective))
