@@ -22,6 +22,12 @@ const defaultsBySignature = new WeakMap<Signature, readonly MarkerDefault[]>();
 export function probeMarkers({ fn, source, signature, isWrapper }: Callable): Marker[] {
   if (signature === HIDDEN_SOURCE) return [{ position: 0, isNested: true, name: '', reason: 'hidden' }];
   if (isWrapper) return [{ position: 0, isNested: true, name: '', reason: 'wrapped' }];
+  // A constructor has a callable, with no source, only for the markers that planning could not learn.
+  if (source === '') {
+    const reason =
+      signature.keys === 'computed' && signature.named.length > 0 ? 'computed-key' : 'constructor';
+    return [{ position: 0, isNested: true, name: '', reason }];
+  }
   let defaults = defaultsBySignature.get(signature);
   if (defaults === undefined) defaultsBySignature.set(signature, (defaults = markerDefaultsOf(source)));
   return defaults.map((each) => {

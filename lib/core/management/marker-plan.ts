@@ -81,7 +81,8 @@ export class MarkerPlan extends Plan {
       if (callable === undefined) return [];
       const given = planned.slice(isMember && role === 'make' ? from + 1 : from, to).map(isDefined);
       if (!isMember && role !== 'make') given.push(true);
-      const what = role === 'make' ? 'factory' : role === 'prepare' ? 'init' : 'hook';
+      const maker = node.slot.provider.kind === 'class' ? 'constructor' : 'factory';
+      const what = role === 'make' ? maker : role === 'prepare' ? 'init' : 'hook';
       const place = `the ${what} of ${node.name}`;
       const self = isMember ? owner : undefined;
       return this.#linkMarkers(node, place, callable, (position) => given[position] === true, self);
@@ -171,7 +172,7 @@ export class MarkerPlan extends Plan {
   }
 
   #note(node: Node, place: string, parameter: string, reason: Reason): void {
-    const isCertain = !['other-callee', 'hidden', 'no-method'].includes(reason);
+    const isCertain = !['other-callee', 'constructor', 'hidden', 'no-method'].includes(reason);
     const text = notChecked(place, parameter, reason);
     this.unchecked.set(node, [...(this.unchecked.get(node) ?? []), { text, isCertain }]);
   }

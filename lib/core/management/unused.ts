@@ -1,6 +1,6 @@
-import { hasForm } from '../keys/derived-key.js';
+import { hasForm, isNullable } from '../keys/derived-key.js';
 import { keyName } from '../keys/key-name.js';
-import { TypeReference } from '../keys/type-reference.js';
+import { mayAwaitArgument } from '../keys/unusable-type.js';
 import type { Node } from '../planning/node.js';
 import { reachable } from '../planning/search.js';
 import type { ManagedContainer } from './host.js';
@@ -40,6 +40,6 @@ export function findUnused(survey: Survey, { registry }: ManagedContainer): Unus
 /** A parameter such as `retries = 3` is optional too, but no registration could fill it. */
 function isUnfilled({ kind, key }: Node): boolean {
   if (kind !== 'constant' || !hasForm(key, 'optional') || key.open) return false;
-  const [wanted] = key.parts;
-  return !(wanted instanceof TypeReference && wanted.problem !== undefined);
+  const wanted = key.parts[0]!;
+  return !mayAwaitArgument(isNullable(wanted) ? wanted.parts[0]! : wanted);
 }

@@ -76,8 +76,11 @@ export async function examine(
     values.map((node) => errorFrom(node, () => parseWithSchema(node.key, node.slot!.provider.target))),
   );
   // Under `strict`, planning has made a problem of each.
-  if (!container.settings.strict)
-    for (const { slot } of planned.nodes()) if (slot) warnOfHazard(container.warnings, slot);
+  const warnOfProviders = (survey: Survey): void => {
+    if (container.settings.strict) return;
+    for (const { slot } of survey.nodes()) if (slot) warnOfHazard(container.warnings, slot);
+  };
+  warnOfProviders(planned);
   const errors = [
     ...findProblems(planned).map(({ error }) => error),
     ...failedToLoad.values(),
@@ -87,6 +90,7 @@ export async function examine(
   const claims = claimsBeyond(planned, container, isWholeProgram);
   if (claims === undefined) return { planned, marked: undefined, errors, callErrors: [], hazards: [] };
   const marked = await loaded(() => new MarkerSurvey(container, claims));
+  warnOfProviders(marked);
   const known = new Set(errors.map(gistOf));
   const found = [...findCallProblems(marked, container).map(({ error }) => error), ...failedToLoad.values()];
   const callErrors = found.filter((error) => !known.has(gistOf(error)));

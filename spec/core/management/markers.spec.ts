@@ -303,6 +303,19 @@ describe('reading a marker', () => {
 });
 
 describe('dependsOn', () => {
+  test("sees a constructor's marker, and says when its key is computed", () => {
+    class Fixed {
+      constructor(readonly mailer = Dependency(Mailer)) {}
+    }
+    class Chosen {
+      constructor(readonly mailer = Dependency(process.env.PLAIN ? Plain : Mailer)) {}
+    }
+    const { di, warnings } = wired();
+    di.addScoped(Fixed).addScoped(Chosen);
+    expect([di.dependsOn(Fixed, Mailer), di.dependsOn(Chosen, Mailer)]).toEqual([true, false]);
+    expect(warnings[0]!.message).toContain('the constructor of Chosen: its key is computed');
+  });
+
   const Smtp = token('Smtp');
   const wired = (options?: ConfiguratorOptions) => {
     const made = container(options);
