@@ -133,6 +133,20 @@ describe('package.json', () => {
     }
   });
 
+  it('keeps each subpath of 0.1.0 on its file', () => {
+    const adapters = ['express', 'koa', 'fastify', 'hono', 'bullmq', 'node', 'otel'];
+    expect(manifest.exports).toMatchObject({
+      '.': { import: './dist/index.js' },
+      ...Object.fromEntries(adapters.map((name) => [`./${name}`, { import: `./dist/adapters/${name}.js` }])),
+      './inspect': { import: './dist/inspect/index.js' },
+      './register': { import: './dist/transform/register.js' },
+      './unplugin': { import: './dist/transform/unplugin.js' },
+      './deploy': { import: './dist/deploy/index.js' },
+      './package.json': './package.json',
+      './deploy/schema.json': './lib/deploy/deployment.schema.json',
+    });
+  });
+
   it('accepts any version of a peer, and leaves the check to lib/peers.ts', () => {
     expect(manifest.peerDependencies).toEqual(
       Object.fromEntries(Object.keys(SUPPORTED).map((name) => [name, '*'])),
