@@ -12,6 +12,7 @@ import { scopeKey, untracedScopeKey } from './keys/scope-key.js';
 import type { Accepted } from './keys/token.js';
 import { isAvailable } from './planning/availability.js';
 import type { Injected, ParametersOf } from './reflection/injected.js';
+import { activity } from './scopes/activity.js';
 import { makeCurrent } from './scopes/ambient.js';
 import { type CloseOptions, closeScope, closeWith } from './scopes/closing.js';
 import { commitScope, needsCommit } from './scopes/commit.js';
@@ -100,7 +101,11 @@ export class Scope {
   resolveSync<F extends OpenFunction>(fn: F): Injected<F>;
   resolveSync(key: unknown): unknown {
     const state = this.#state;
-    const resolver = resolverFor(state, key as Key);
+    const known = state.container.resolvers.byKey.get(key);
+    // `resolveNow` would give the same, but a lookup of a singleton is a fifth faster without the calls.
+    if (known?.isReady === true && state.phase === Phase.open && activity.count === 0) return known.value;
+    const resolver =
+      known !== undefined && state.phase === Phase.open ? known : findResolver(state, key as Key);
     return resolver === undefined
       ? bindToScope(state, key as Function)
       : resolveNow(key as Key, resolver, state, undefined);

@@ -35,14 +35,14 @@ const BY_KIND: Partial<Record<Node['kind'], BuildFunction<never>>> = {
 };
 
 function transient(resolver: ProviderResolver, state: BuildScope, builtFor: Cell | undefined): unknown {
-  return makerFor(resolver, state)(resolver, state, builtFor, undefined);
+  return makerFor(resolver)(resolver, state, builtFor, undefined);
 }
 
 function scoped(resolver: ProviderResolver, state: BuildScope): unknown {
   const { slot } = resolver.node;
   const cell = state.findCell(slot);
   if (cell !== undefined && !reclaim(resolver, cell)) return cell.value;
-  return makerFor(resolver, state)(resolver, state, undefined, cell ?? state.addCell(slot, BUILDING));
+  return makerFor(resolver)(resolver, state, undefined, cell ?? state.addCell(slot, BUILDING));
 }
 
 function singleton(resolver: ProviderResolver, { container: { root, singletons } }: BuildScope): unknown {
@@ -53,7 +53,7 @@ function singleton(resolver: ProviderResolver, { container: { root, singletons }
     value = fromCell(resolver, root, cell);
   } else {
     singletons.set((cell = new Cell(slot, BUILDING, undefined)));
-    const make = makerFor(resolver, root);
+    const make = makerFor(resolver);
     value = isCurrent(root)
       ? make(resolver, root, cell, cell)
       : makeCurrent(root, make, resolver, root, cell, cell);
@@ -80,7 +80,7 @@ export function atLevel(buildThere: BuildFunction<ProviderNode>): BuildFunction<
 
 /** What a cell holds, or a new attempt if the last one failed. */
 export function fromCell(resolver: ProviderResolver, state: BuildScope, cell: Cell): unknown {
-  return reclaim(resolver, cell) ? makerFor(resolver, state)(resolver, state, undefined, cell) : cell.value;
+  return reclaim(resolver, cell) ? makerFor(resolver)(resolver, state, undefined, cell) : cell.value;
 }
 
 function reclaim({ node }: Resolver, cell: Cell): boolean {
@@ -99,10 +99,8 @@ type Maker = (
   cell: Cell | undefined,
 ) => unknown;
 
-function makerFor({ shortcut, mayWait, node }: ProviderResolver, { container }: BuildScope): Maker {
-  return shortcut === 'class' && !mayWait && node.arity <= 4 && container.observers === undefined
-    ? makePlain
-    : makeAny;
+function makerFor({ isPlain }: ProviderResolver): Maker {
+  return isPlain ? makePlain : makeAny;
 }
 
 /** Most classes have few dependencies and none that waits, and so need no array of arguments. */

@@ -34,6 +34,8 @@ export class Resolver<N extends Node = Node> {
   waits = false;
   /** Set when one `new` or one call builds it, with no hooks, so the general steps can be skipped. */
   shortcut: 'class' | 'factory' | 'generator' | undefined = undefined;
+  /** It has the shortcut of a class, at most four dependencies and none that waits, and nobody observes it. */
+  isPlain = false;
   /** Its functions are followed across their awaits, in case they call back into the container. */
   isTraced = false;
   /** It may give a thenable without a word, since that is meant or has been warned of. */

@@ -90,6 +90,11 @@ export class Resolvers implements ResolverSource {
     if (type !== undefined) resolver.shortcut = steps.length === 0 ? 'class' : undefined;
     else if (node.kind !== 'singleton' && isPlainCall(node))
       resolver.shortcut = node.slot.provider.kind as 'factory' | 'generator';
+    resolver.isPlain =
+      resolver.shortcut === 'class' &&
+      !resolver.mayWait &&
+      node.arity <= 4 &&
+      this.#host.observers === undefined;
   }
 }
 

@@ -26,7 +26,8 @@ class ConstantReference extends TypeReference {
 
   reachBy(access: Access): this {
     this.#get = access.get ?? this.#get;
-    if (access.load && !this.load) this.load = async () => (this.#loaded = await importExport(access, argumentFrom));
+    if (access.load && !this.load)
+      this.load = async () => (this.#loaded = await importExport(access, argumentFrom));
     return this;
   }
 }
