@@ -9,11 +9,34 @@ import { type CleanupGenerator, disposerOf, type Resource } from '../scopes/reso
 import { abandon } from './abandon.js';
 import type { BuildScope } from './host.js';
 import { Pending, type Task } from './pending.js';
-import type { ProviderResolver } from './resolver.js';
+import type { ProviderResolver, Resolver } from './resolver.js';
 import { checkAwaited, injectMethods } from './results.js';
 import { asGenerator, instantiate, runStep, Untouched, unwrap, yielded } from './steps.js';
 
 const NOT_STARTED = -1;
+
+/** Builds any node from its arguments, with no shortcut. Gives the instance, or a `Pending` that will fill `cell`. */
+export function construct(
+  resolver: Resolver,
+  state: BuildScope,
+  builtFor: Cell | undefined,
+  cell: Cell | undefined,
+  args: unknown[],
+): unknown {
+  const { node } = resolver;
+  if (node.kind !== 'alias' && node.kind !== 'list')
+    return new Construction(resolver as ProviderResolver, state, builtFor, cell, args).start();
+  const collect = (): unknown => (node.kind === 'list' ? args.map(valueOf) : valueOf(args[0]));
+  if (!args.some(isPending)) return collect();
+  const task: Task = {
+    resume(pending) {
+      pending.refuseIfLate();
+      return collect();
+    },
+    explain: (_, thrown) => Failure.at(node, thrown),
+  };
+  return new Pending(resolver, state, builtFor, cell, task).waitForAll(args.filter(isPending)).begin();
+}
 
 /**
  * Builds any provider from its arguments, some of which may be pending: the constructor, then each step, waiting
@@ -190,7 +213,7 @@ export function isPending(value: unknown): value is Pending {
 }
 
 /** An argument, once any that was pending is done. */
-export function valueOf(argument: unknown): unknown {
+function valueOf(argument: unknown): unknown {
   return argument instanceof Pending ? argument.value : argument;
 }
 

@@ -9,7 +9,7 @@ import { MAX_HOT_HEIGHT } from './tuning.js';
 export type Path = readonly Resolver[];
 
 /**
- * What to start, in the order in which a plain build would. Empty if there is nothing to gain or users could tell
+ * What to start, in the order in which `build` would. Empty if there is nothing to gain or users could tell
  * the difference, and `undefined` while an async singleton is yet to be built.
  */
 export function findHeadStarts(root: Resolver, host: BuildHost): Path[] | undefined {
@@ -26,9 +26,9 @@ export function findHeadStarts(root: Resolver, host: BuildHost): Path[] | undefi
   const canBeLeft = (resolver: Resolver): boolean => {
     const { kind, level, slot } = resolver.node;
     if (awaited.has(resolver) || level !== undefined || slot?.provider.commit !== undefined) return false;
-    // With fewer than all, it could be built, or fail, while the rest is still waiting.
+    // One that waits for only some of the async providers would otherwise be built, or fail, sooner.
     if (awaitedBy(resolver).size > 0) return awaitedBy(resolver).size === awaited.size;
-    // One that is listed earlier may refuse the request before anything has been opened.
+    // A scoped class that comes before an async provider must run first: it may throw before a transaction opens.
     return isInert(resolver) && (kind !== 'scoped' || unstarted.size === 0);
   };
   const visit = (resolver: Resolver, path: Path): boolean => {

@@ -11,9 +11,10 @@ import { tuning } from './tuning.js';
 /** Like `build`, for a caller that is no part of another build. */
 export function buildWithHeadStart(resolver: Resolver, state: BuildScope): unknown {
   const { source, headStarts } = resolver;
-  const { surprises } = source;
-  const paths = headStarts?.asOf === surprises ? headStarts.paths : findIfHot(resolver, state);
-  if (paths === undefined || paths.length === 0 || !isUntouched(resolver, state))
+  const { undeclaredAsync } = source;
+  const paths =
+    headStarts?.undeclaredAsync === undeclaredAsync ? headStarts.paths : findIfHot(resolver, state);
+  if (paths === undefined || paths.length === 0 || !canStartEarly(resolver, state))
     return build(resolver, state, undefined);
 
   let started: Pending[] | undefined;
@@ -21,8 +22,9 @@ export function buildWithHeadStart(resolver: Resolver, state: BuildScope): unkno
     const value = startLast(paths[index]!, state);
     if (value instanceof Pending) started = started === undefined ? [value] : [...started, value];
   }
-  // If something waited that was not known to, part of the rest may be ready sooner. A plain build finds what has begun.
-  if (started === undefined || source.surprises !== surprises) return build(resolver, state, undefined);
+  // If something waited that was not known to, part of the rest may be ready sooner. `build` finds what has begun.
+  if (started === undefined || source.undeclaredAsync !== undeclaredAsync)
+    return build(resolver, state, undefined);
   const rest = new Pending(resolver, state, undefined, undefined, BUILD_THE_REST);
   rest.value = paths;
   return rest.waitForAll(started).begin();
@@ -50,7 +52,7 @@ const BUILD_THE_REST: Task = {
 
 function findIfHot(resolver: Resolver, state: BuildScope): readonly Path[] | undefined {
   const paths = resolver.runs + 1 < tuning.hotAfter ? undefined : findHeadStarts(resolver, state.container);
-  if (paths !== undefined) resolver.headStarts = { paths, asOf: resolver.source.surprises };
+  if (paths !== undefined) resolver.headStarts = { paths, undeclaredAsync: resolver.source.undeclaredAsync };
   return paths;
 }
 
@@ -66,8 +68,8 @@ function failureAlong(path: Path, thrown: unknown): Failure {
   return Failure.through(nodesOf(path.slice(0, -1)), thrown);
 }
 
-/** The rest has no cells while it waits, so it could not be shared with a build that is under way in the scope. */
-function isUntouched({ node }: Resolver, state: BuildScope): boolean {
+/** What is left for later is in no cell meanwhile, so another build that is under way in the scope could not share it. */
+function canStartEarly({ node }: Resolver, state: BuildScope): boolean {
   if (state.parent === undefined) return false;
   for (let work = state.work; work !== undefined; work = work.nextWork)
     if (work.kind === 'build') return false;

@@ -23,7 +23,7 @@ export interface ResolverSource {
   /** Changes whenever the plan is dropped. */
   readonly version: number;
   /** How many providers have returned a promise without being declared `async`. */
-  surprises: number;
+  undeclaredAsync: number;
   /** Plans and checks the key, if that has not been done. */
   forKey(key: Key): Resolver;
   forNode(node: Node): Resolver;

@@ -10,11 +10,11 @@ import { BUILDING, Cell, Unready, Vacant } from '../scopes/cell.js';
 import { scopeValue } from '../scopes/scope-values.js';
 import { abandon } from './abandon.js';
 import type { BuildScope } from './host.js';
-import { isPending } from './construction.js';
+import { construct, isPending } from './construction.js';
 import { choiceFor, lazyHandleFor } from './lazy-handle.js';
 import { Pending } from './pending.js';
 import { build, type BuildFunction, type ProviderResolver, type Resolver, scopeOfLevel } from './resolver.js';
-import { construct, plainFactory, receiveInstance, receiveResult } from './shortcuts.js';
+import { plainFactory, receiveInstance, receiveResult } from './shortcuts.js';
 import { instantiate } from './steps.js';
 
 export function interpreterFor(node: Node): BuildFunction {
@@ -99,12 +99,12 @@ type Maker = (
   cell: Cell | undefined,
 ) => unknown;
 
-function makerFor({ isPlain }: ProviderResolver): Maker {
-  return isPlain ? makePlain : makeAny;
+function makerFor({ isSimpleClass }: ProviderResolver): Maker {
+  return isSimpleClass ? makeSimpleClass : makeAny;
 }
 
 /** Most classes have few dependencies and none that waits, and so need no array of arguments. */
-const makePlain: Maker = ({ node, dependencies }, state, builtFor, cell) => {
+const makeSimpleClass: Maker = ({ node, dependencies }, state, builtFor, cell) => {
   const { arity } = node;
   const Class = node.type!;
   try {

@@ -59,10 +59,14 @@ export class Pending implements Work, Waiter {
   /** The first waiter is called directly, and any others through a promise. */
   private first: Waiter | undefined = undefined;
   private others: { readonly promise: Promise<void>; readonly wake: () => void } | undefined = undefined;
-  /** Waiting for a promise makes another, which can serve one caller for free: the borrower, who asked for a key. */
-  private spare: Promise<unknown> | undefined = undefined;
-  private borrower: Pending | undefined = undefined;
-  private borrowerKey: Key | undefined = undefined;
+  /**
+   * The promise that `then` gave in `waitFor`. It is handed to one caller of `promise()`, which saves making another.
+   * It cannot settle before the awaited promise does, even after `fail`.
+   */
+  private chained: Promise<unknown> | undefined = undefined;
+  /** The `Pending` whose outcome `chained` is to carry, and the key that it was asked for under. */
+  private chainedFor: Pending | undefined = undefined;
+  private chainedKey: Key | undefined = undefined;
 
   constructor(
     resolver: Resolver,
@@ -94,7 +98,7 @@ export class Pending implements Work, Waiter {
 
   /** Resumes with what the promise gives. */
   waitFor(promise: Promise<unknown>): this {
-    this.spare = promise.then(
+    this.chained = promise.then(
       (value) => this.afterPromise(true, value),
       (thrown: unknown) => this.afterPromise(false, thrown),
     );
@@ -138,26 +142,26 @@ export class Pending implements Work, Waiter {
 
   /** Settles when it is done. Given the key that was asked for, the promise carries the instance. */
   promise(key?: Key): Promise<unknown> {
-    const lender = this.spare === undefined && this.waitsOn?.length === 1 ? this.waitsOn[0]! : this;
-    // At the root, a start that times out fails it without its promise.
+    const awaiting = this.chained === undefined && this.waitsOn?.length === 1 ? this.waitsOn[0]! : this;
+    // At the root, `start({ timeout })` may call `fail`, which a chained promise would not hear of.
     if (
-      lender.spare === undefined ||
-      lender.borrower !== undefined ||
-      lender.done ||
-      lender.state.parent === undefined
+      awaiting.chained === undefined ||
+      awaiting.chainedFor !== undefined ||
+      awaiting.done ||
+      awaiting.state.parent === undefined
     )
       return this.newPromise(key);
-    lender.borrower = this;
-    lender.borrowerKey = key;
-    return lender.spare;
+    awaiting.chainedFor = this;
+    awaiting.chainedKey = key;
+    return awaiting.chained;
   }
 
   private afterPromise(isFulfilled: boolean, result: unknown): unknown {
-    const { borrower, borrowerKey } = this;
-    this.spare = this.borrower = undefined;
+    const { chainedFor, chainedKey } = this;
+    this.chained = this.chainedFor = undefined;
     if (isFulfilled) this.resume(result);
     else this.fail(result);
-    return borrower?.outcome(borrowerKey);
+    return chainedFor?.outcome(chainedKey);
   }
 
   private resume(awaited: unknown): void {

@@ -24,7 +24,7 @@ export class Resolver<N extends Node = Node> {
   /** `value` is its instance for as long as the plan lasts: it is a constant, or a singleton that has been built. */
   isReady: boolean;
   value: unknown;
-  /** Where the plan's findings have been looked at, and allow it. */
+  /** Where it is known that the plan allows resolving it. What the root allows, every scope does. */
   checkedFor: 'nowhere' | 'scope' | 'root' = 'nowhere';
   /** Building it may give a `Pending`. */
   readonly mayWait: boolean;
@@ -35,7 +35,7 @@ export class Resolver<N extends Node = Node> {
   /** Set when one `new` or one call builds it, with no hooks, so the general steps can be skipped. */
   shortcut: 'class' | 'factory' | 'generator' | undefined = undefined;
   /** It has the shortcut of a class, at most four dependencies and none that waits, and nobody observes it. */
-  isPlain = false;
+  isSimpleClass = false;
   /** Its functions are followed across their awaits, in case they call back into the container. */
   isTraced = false;
   /** It may give a thenable without a word, since that is meant or has been warned of. */
@@ -43,14 +43,15 @@ export class Resolver<N extends Node = Node> {
   runs = 0;
   /** How to build it, once it is hot. */
   hot: BuildFunction | undefined = undefined;
-  /** What to start before the rest, found when `source.surprises` was `asOf`. */
-  headStarts: { readonly paths: readonly (readonly Resolver[])[]; readonly asOf: number } | undefined =
-    undefined;
+  /** What to start before the rest. It holds until the count in `source.undeclaredAsync` changes. */
+  headStarts:
+    | { readonly paths: readonly (readonly Resolver[])[]; readonly undeclaredAsync: number }
+    | undefined = undefined;
   /** The prototype of its last instance, and the marked methods that this has. */
   prototype: object | null | undefined = undefined;
   methods: readonly MarkedMethod[] = NO_METHODS;
   /** Generated for a hot factory or generator: the disposer of a result that needs nothing else done, or `undefined`. */
-  quickLook: ((result: unknown) => DisposerName | false | undefined) | undefined = undefined;
+  checkResult: ((result: unknown) => DisposerName | false | undefined) | undefined = undefined;
   private linked: readonly Resolver[] | undefined = undefined;
 
   constructor(node: N, source: ResolverSource) {
@@ -69,7 +70,7 @@ export class Resolver<N extends Node = Node> {
 
   /** Notes that one of its functions has returned a promise. */
   sawPromise(): void {
-    if (!this.waits) this.source.surprises++;
+    if (!this.waits) this.source.undeclaredAsync++;
     this.waits = true;
   }
 

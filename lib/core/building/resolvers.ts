@@ -20,7 +20,7 @@ const CALLS_RESOLVE = /(?<!Promise)\.resolve(?:Sync)?\(/;
 export class Resolvers implements ResolverSource {
   byKey = new Map<unknown, Resolver>();
   version = 0;
-  surprises = 0;
+  undeclaredAsync = 0;
   /** For nodes that their key does not lead to, such as the members of a list. */
   #byNode = new WeakMap<Node, Resolver>();
   readonly #host: BuildHost;
@@ -64,7 +64,7 @@ export class Resolvers implements ResolverSource {
 
   warmUp(resolver: Resolver, state: BuildScope): BuildFunction {
     const { node } = resolver;
-    // A diamond must not make its tip hot before the rest, or it would be taken for shared.
+    // Cache hits do not count. A dependency that is used twice in a request would get hot first, and not be inlined.
     const isCached = node.kind === 'scoped' && state.findCell(node.slot) !== undefined;
     if (isCached || ++resolver.runs < tuning.hotAfter) return interpreterFor(node);
     return (resolver.hot = this.#compile?.(resolver, this.#host) ?? interpreterFor(node));
@@ -88,9 +88,9 @@ export class Resolvers implements ResolverSource {
     const asksItsScope = mayCallBack && (node.kind === 'singleton' || needsKind(node, 'scope'));
     if (resolver.isTraced || asksItsScope || hasMethods) return;
     if (type !== undefined) resolver.shortcut = steps.length === 0 ? 'class' : undefined;
-    else if (node.kind !== 'singleton' && isPlainCall(node))
+    else if (node.kind !== 'singleton' && isSingleCall(node))
       resolver.shortcut = node.slot.provider.kind as 'factory' | 'generator';
-    resolver.isPlain =
+    resolver.isSimpleClass =
       resolver.shortcut === 'class' &&
       !resolver.mayWait &&
       node.arity <= 4 &&
@@ -98,7 +98,7 @@ export class Resolvers implements ResolverSource {
   }
 }
 
-function isPlainCall(node: ProviderNode): boolean {
+function isSingleCall(node: ProviderNode): boolean {
   const { kind } = node.slot.provider;
   if ((kind !== 'factory' && kind !== 'generator') || node.steps.length !== 1) return false;
   return !needsKind(node, 'choice') && !hasMarkers(node.steps[0]!.call as Callable, node.dependencies!);

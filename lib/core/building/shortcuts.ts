@@ -1,43 +1,18 @@
-// How the interpreter and generated code finish a node once they have its arguments.
-import { Failure } from '../errors/failure.js';
+// What follows a shortcut, where one `new` or one call has made the instance, for the interpreter and generated code.
 import type { ProviderNode } from '../planning/node.js';
 import type { Cell } from '../scopes/cell.js';
 import { addResource, markFinished, track } from '../scopes/ownership.js';
 import { isPromise } from '../scopes/promises.js';
 import type { CleanupGenerator } from '../scopes/resource.js';
 import { abandon } from './abandon.js';
-import { Construction, isPending, valueOf } from './construction.js';
 import type { BuildScope } from './host.js';
 import { Pending, type Task } from './pending.js';
-import type { ProviderResolver, Resolver } from './resolver.js';
+import type { ProviderResolver } from './resolver.js';
 import { checkAwaited, injectMethods } from './results.js';
 import { asGenerator, yielded } from './steps.js';
 
 /** What the plain factory on the call stack has asked the container for, and may be waiting for. */
 export const plainFactory = { asked: undefined as Pending[] | undefined };
-
-/** The general way, which needs no shortcut. Gives the instance, or a `Pending` that will fill `cell`. */
-export function construct(
-  resolver: Resolver,
-  state: BuildScope,
-  builtFor: Cell | undefined,
-  cell: Cell | undefined,
-  args: unknown[],
-): unknown {
-  const { node } = resolver;
-  if (node.kind !== 'alias' && node.kind !== 'list')
-    return new Construction(resolver as ProviderResolver, state, builtFor, cell, args).start();
-  const collect = (): unknown => (node.kind === 'list' ? args.map(valueOf) : valueOf(args[0]));
-  if (!args.some(isPending)) return collect();
-  const task: Task = {
-    resume(pending) {
-      pending.refuseIfLate();
-      return collect();
-    },
-    explain: (_, thrown) => Failure.at(node, thrown),
-  };
-  return new Pending(resolver, state, builtFor, cell, task).waitForAll(args.filter(isPending)).begin();
-}
 
 /** Takes what a plain class's constructor gave. */
 export function receiveInstance(
@@ -95,7 +70,7 @@ function takeResult(
 ): unknown {
   const { node } = resolver;
   const instance = generator === undefined ? result : yielded(result);
-  const disposer = resolver.quickLook?.(instance);
+  const disposer = resolver.checkResult?.(instance);
   const resource =
     generator === undefined
       ? track(state, node, instance, builtFor, disposer)

@@ -11,7 +11,7 @@ import type { ScopeState } from '../scopes/scope-state.js';
 import type { Call } from './call.js';
 import { type Owned, OWNER } from './owner.js';
 
-/** What a call has to do with its scope. */
+/** What a call has to do with its scope. From `opened` on, the caller asked for none, and `prepareScope` has to look. */
 export const ScopeUse = {
   /** Someone else keeps it open: the build that a factory is part of, or the adapter of a handler. */
   borrows: 0,

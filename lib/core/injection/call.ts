@@ -62,8 +62,9 @@ export class Call implements MarkerSource, RunningCall {
   /** What earlier attempts obtained, by that index, so that a transient is built once. */
   private obtained: unknown[] | undefined = undefined;
   private hasWaited = false;
-  /** Up to this index, dependencies were obtained for the keys that their markers named before. -1 until then. */
-  private guessed = -1;
+  private hasPrefetched = false;
+  /** Below this index, dependencies were obtained for the keys that their markers named in earlier calls. */
+  private prefetched = 0;
 
   constructor(
     callable: Callable,
@@ -100,9 +101,9 @@ export class Call implements MarkerSource, RunningCall {
     return this.use === ScopeUse.runs || this.use === ScopeUse.opened;
   }
 
-  /** The failure of a guess is left for its marker to throw, which may name another key this time. */
-  get isGuessing(): boolean {
-    return this.guessed > 0;
+  /** The failure of a prefetched key is left for its marker to throw, which may name another key this time. */
+  get isPrefetching(): boolean {
+    return this.prefetched > 0;
   }
 
   release(): void {
@@ -125,7 +126,7 @@ export class Call implements MarkerSource, RunningCall {
     this.passed = keys === undefined || this.site === undefined ? this.args : this.withListed(keys);
     if (markerKeys?.arePassed) passMarkers(this, markerKeys);
     this.firstMarker = this.cursor;
-    if (markerKeys?.areSteady && this.guessed < 0 && this.waiting === undefined) this.guess(markerKeys);
+    if (markerKeys?.areStable && !this.hasPrefetched && this.waiting === undefined) this.prefetch(markerKeys);
     if (this.waiting !== undefined) return undefined;
 
     this.markersLeft = countMarkers(signature, this.passed);
@@ -166,14 +167,14 @@ export class Call implements MarkerSource, RunningCall {
   async retry(box: (result: unknown) => unknown = (result) => result): Promise<unknown> {
     let result: unknown;
     while (this.waiting !== undefined) {
-      await this.ready().catch((error: unknown) => this.isGuessing || Promise.reject(error));
+      await this.ready().catch((error: unknown) => this.isPrefetching || Promise.reject(error));
       result = this.attempt();
     }
     return isPromise(result) ? result : box(result);
   }
 
   valueFor(key: Key): unknown {
-    if (this.hasWaited || this.guessed > 0 || this.callable.isWrapper) this.noteKey(key);
+    if (this.hasWaited || this.prefetched > 0 || this.callable.isWrapper) this.noteKey(key);
     this.markersLeft--;
     const value = this.obtain(key, true);
     if (this.waiting === undefined) return value;
@@ -258,14 +259,15 @@ export class Call implements MarkerSource, RunningCall {
   }
 
   /** Starts what the markers named before, in their order, as far as the first that fails. */
-  private guess({ byPosition }: MarkerKeys): void {
+  private prefetch({ byPosition }: MarkerKeys): void {
     try {
       for (let at = this.nextPosition(); at >= 0 && byPosition[at] !== undefined; at = this.nextPosition())
         this.obtain(byPosition[at]!, true);
     } catch {
       // Its marker will throw it.
     }
-    this.guessed = this.cursor > this.firstMarker ? this.cursor : 0;
+    this.hasPrefetched = true;
+    this.prefetched = this.cursor > this.firstMarker ? this.cursor : 0;
     this.cursor = this.firstMarker;
   }
 
@@ -274,8 +276,8 @@ export class Call implements MarkerSource, RunningCall {
     const position = this.nextPosition();
     if (position < 0 || (callable.markerKeys ??= new MarkerKeys(callable.signature)).note(position, key))
       return;
-    if (this.cursor < this.guessed) this.obtained?.splice(this.cursor);
-    this.guessed = 0;
+    if (this.cursor < this.prefetched) this.obtained?.splice(this.cursor);
+    this.prefetched = 0;
   }
 
   private nextPosition(): number {
@@ -286,8 +288,8 @@ export class Call implements MarkerSource, RunningCall {
   private afterUnusedMarkers(result: unknown): unknown {
     if (this.callable.isWrapper) return watchForLateMarker(this, result);
     if (this.cursor > this.firstMarker) return result;
-    // What was guessed from must have been a marker in the body.
-    if (this.guessed > 0) this.callable.markerKeys!.distrust();
+    // No default has asked for the prefetched keys, so it was a marker in the body that named them.
+    if (this.prefetched > 0) this.callable.markerKeys!.distrust();
     return result;
   }
 }

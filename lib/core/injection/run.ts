@@ -42,7 +42,7 @@ function attempt(call: Call, onReturn: OnReturn | undefined): Promise<unknown> |
 
 /**
  * The steps in order: wait for dependencies, call, commit, close. Each calls the next from its own callback, because
- * awaiting them would make the request that the README teaches a third slower.
+ * awaiting them would make a `run` with a transaction a third slower.
  */
 class Run implements Waiter, Sequel {
   private readonly call: Call;
@@ -113,7 +113,7 @@ class Run implements Waiter, Sequel {
   }
 
   private dependencyFailed(error: unknown): void {
-    if (this.call.isGuessing) this.attemptAgain();
+    if (this.call.isPrefetching) this.attemptAgain();
     else this.failed(error);
   }
 

@@ -6,13 +6,14 @@ import { BUILDING, Cell, Unready } from '../../scopes/cell.js';
 import { DISPOSER_NAMES, Resource } from '../../scopes/resource.js';
 import { scopeValue } from '../../scopes/scope-values.js';
 import { abandon } from '../abandon.js';
+import { construct } from '../construction.js';
 import type { BuildHost, BuildScope } from '../host.js';
 import { atLevel, fromCell } from '../interpreter.js';
 import { Pending } from '../pending.js';
 import { build, type BuildFunction, type ProviderResolver, type Resolver } from '../resolver.js';
-import { construct, plainFactory, receiveInstance, receiveResult } from '../shortcuts.js';
+import { plainFactory, receiveInstance, receiveResult } from '../shortcuts.js';
 import { MAX_HOT_HEIGHT, tuning } from '../tuning.js';
-import { generateQuickLook } from './quick-look.js';
+import { generateResultCheck } from './result-check.js';
 import { mayGenerateCode, Table } from './table.js';
 
 /** The nodes under construction at one point in the code, innermost first. */
@@ -166,7 +167,7 @@ class Writer {
       return `startedAt = ${this.#use(observers)}.now();\n${make}\n${fill} ${report} startedAt = undefined;`;
     }
     if (shortcut === undefined || observers !== undefined) return undefined;
-    resolver.quickLook ??= generateQuickLook(resolver);
+    resolver.checkResult ??= generateResultCheck(resolver);
     const call = `${this.#use((node.steps[0]!.call as Callable).fn)}(${args})`;
     return `${this.#use(plainFactory)}.asked = undefined;\n${target} = ${this.#use(receiveResult)}(${context}, ${call}); ${this.#noteWait(resolver, target)}`;
   }
