@@ -128,6 +128,15 @@ describe('a method whose leading parameters are filled', () => {
     });
   });
 
+  it('takes any call in a bound function for a possible marker, since one would work there', async () => {
+    const current = () => Dependency(User);
+    const list = async ({ since = new Date(0), user = current() }) => [since, user];
+    const { call, warnings } = await serving(listing(list.bind(null)));
+    expect(warnings).toMatchObject([{ code: 'AMBIGUOUS_DEFAULT' }]);
+    expect((await call('GET /users?since=1')).data).toEqual(['1', 'ada']);
+    expect((await call('GET /users?user=admin')).status).toBe(400);
+  });
+
   it('is read anew when a later request is given another', async () => {
     const lists = [field, whole];
     const create = () => ({ list: (lists.shift() as Function).bind(null, 'db') });

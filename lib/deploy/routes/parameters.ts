@@ -51,23 +51,20 @@ export function parameterOfFunction(fn: Function): Reading {
 }
 
 /** `filled` counts the leading parameters that `injected` or `bind` has given values. */
-function readFunction(fn: Function, filled: number): Reading {
+function readFunction(fn: Function, filled: number, isBound = false): Reading {
   const parts = Reflect.get(fn, INJECTED_PARTS) as [inner: Function, keys: unknown[]] | undefined;
-  if (parts) return readFunction(parts[0], filled + parts[1].length);
+  if (parts) return readFunction(parts[0], filled + parts[1].length, isBound);
   if (hasNoSource(fn)) return readBound(fn, filled);
   const source = sourceOf(fn);
-  return read(
-    parameterList(source),
-    source.includes('arguments') ? new Tokenizer(source).rest() : [],
-    filled,
-  );
+  const code = source.includes('arguments') ? new Tokenizer(source).rest() : [];
+  return read(parameterList(source), code, filled, isBound);
 }
 
 function readBound(fn: Function, filled: number): Reading {
   const binding = unbind(fn);
   if (!binding) return undefined;
   const { target, receiver, args } = binding;
-  const own = readFunction(target, filled + args.length);
+  const own = readFunction(target, filled + args.length, true);
   // The container or a decorator may have wrapped the method that was bound, and its class still shows it.
   const name = methodsOf(receiver).find((each) => Reflect.get(receiver as object, each) === target);
   if (name === undefined || filled + args.length > 0) return own;
@@ -113,22 +110,23 @@ function readInClass(source: string, name: string): Reading {
   return undefined;
 }
 
-function read(parameters: readonly Item[], code: readonly Item[], filled = 0): Reading {
+function read(parameters: readonly Item[], code: readonly Item[], filled = 0, isBound = false): Reading {
   const first = splitAtCommas(parameters)[filled] ?? [];
   const { target, initial } = splitAtDefault(first);
-  const whole = kindOf(initial);
+  const whole = kindOf(initial) ?? (isBound ? anyCall(initial) : undefined);
   if (whole) return { whole, fields: [] };
   const [pattern] = target;
-  if (isGroup(pattern, '{')) return readFields(pattern.items);
+  if (isGroup(pattern, '{')) return readFields(pattern.items, isBound);
   if (parameters.includes('...') || handsOnArguments(code)) return undefined;
   return first.length === 0 ? ABSENT : NO_DEFAULTS;
 }
 
-function readFields(pattern: readonly Item[]): Reading {
+function readFields(pattern: readonly Item[], isBound: boolean): Reading {
   const fields: [string, DefaultKind][] = [];
   for (const field of splitAtCommas(pattern)) {
     const { target, initial } = splitAtDefault(field);
-    const kind = namesMarker(field) ? 'marker' : countNestedCalls(target) > 0 ? 'call' : kindOf(initial);
+    const plain = namesMarker(field) ? 'marker' : countNestedCalls(target) > 0 ? 'call' : kindOf(initial);
+    const kind = plain ?? (isBound ? anyCall(field) : undefined);
     if (!kind) continue;
     // A key that is computed, or written with an escape, could be any field.
     if (typeof field[0] !== 'string' || flatten(target).join('').includes('\\')) return undefined;
@@ -140,6 +138,13 @@ function readFields(pattern: readonly Item[]): Reading {
 function kindOf(initial: readonly Item[]): DefaultKind | undefined {
   if (namesMarker(initial)) return 'marker';
   return calleeOf(initial) === undefined ? undefined : 'call';
+}
+
+/** The container lets any number of markers pass in a bound function, so there `currentUser()` may hold one too. */
+function anyCall(items: readonly Item[]): DefaultKind | undefined {
+  const words = flatten(items);
+  const count = (word: string): number => words.filter((each) => each === word).length;
+  return count('(') > count('new') ? 'call' : undefined;
 }
 
 /** Also as a bundler renames it, and by the argument that the type transform gives it. */
