@@ -2,6 +2,7 @@
 //   no-run       only type-check it
 //   transform    run it under scopewire/register
 //   file=app.ts  let the page's other blocks import it as './app.js'
+// A block with from=path is instead an excerpt of that file, which another spec runs.
 import { existsSync } from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
@@ -17,9 +18,12 @@ const checkable = pages.filter(
   (page) => hasLibraries || !libraries.some((name) => read(page).includes(`from '${name}`)),
 );
 
+const isExcerpt = (flag: string) => flag.startsWith('from=');
+
 const blocks = checkable.flatMap((page) =>
   blocksOf(read(page))
     .filter(({ language }) => language === 'ts' || language === 'typescript')
+    .filter(({ flags }) => !flags.some(isExcerpt))
     .map((block) => {
       const name = block.flags.find((flag) => flag.startsWith('file='))?.slice('file='.length);
       return {
@@ -59,6 +63,15 @@ describe('the code blocks', () => {
       (block) => !block.flags.every(isKnown) || blocks.find(({ file }) => file === block.file) !== block,
     );
     expect(faulty.map(({ place }) => place)).toEqual([]);
+  });
+
+  it('that are excerpts stand so in their files', () => {
+    const excerpts = pages
+      .flatMap((page) => blocksOf(read(page)))
+      .filter(({ flags }) => flags.some(isExcerpt));
+    expect(excerpts).not.toEqual([]);
+    for (const { flags, code } of excerpts)
+      expect(read(flags.find(isExcerpt)!.slice('from='.length))).toContain(code);
   });
 
   it('type-check', () => {

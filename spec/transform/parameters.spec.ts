@@ -93,6 +93,15 @@ it("a constructor's marker for an optional key that is absent gives undefined", 
   expect(await di.resolve(Api)).toEqual({ metrics: undefined });
 });
 
+it("addClasses takes a class whose marker's key is declared later", async () => {
+  const { di, Api } = wire(`
+    export class Api { constructor(readonly url = Dependency(Url)) {} }
+    di.addClasses('singleton', { Api });
+    const Url = token<string>('Url');
+    di.addSingleton(Url, { useValue: 'pg' });`);
+  expect(await di.resolve(Api)).toEqual({ url: 'pg' });
+});
+
 describe('an abstract class', () => {
   const sample = `
     export abstract class Mailer { abstract send(): void; }

@@ -104,8 +104,9 @@ test('with no cycle, a forward reference is the instance itself, and is waited f
 
 test('a constructor that uses its stand-in, whose class needs it in turn, is a cycle', () => {
   class Hen {
+    readonly mother: Hen;
     constructor(egg: Egg) {
-      void egg.hen;
+      this.mother = egg.hen;
     }
   }
   class Egg {

@@ -67,7 +67,12 @@ export function transformedProvisions(target: Function): readonly Key[] | undefi
 
 /** Whether the transform has seen that the class is `abstract`, which JavaScript does not keep. */
 export function isKnownAbstract(target: Function): boolean {
-  return metadataOf(target)?.abstract === true;
+  try {
+    return metadataOf(target)?.abstract === true;
+  } catch {
+    // A marker's key may be declared later. Planning reports it if it never is.
+    return false;
+  }
 }
 
 /** The key of a field or a parameter, of the class or a base class, whose `@Inject()` has no token. */
