@@ -113,6 +113,7 @@ describe('the core', () => {
     expect(new Set(others.map(({ from, to }) => `${from.split('/')[1]} -> ${to}`))).toEqual(
       new Set([
         'transform -> dist/core/reflection/transformed/format.js',
+        'deploy -> dist/core/reflection/made-class.js',
         'deploy -> dist/core/reflection/syntax.js',
         'deploy -> dist/core/reflection/tokenize.js',
       ]),
