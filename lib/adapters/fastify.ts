@@ -13,6 +13,7 @@ import {
   runSocketHandler,
   type FastifyExchange,
 } from './fastify/run-handler.js';
+import { noteSession } from './fastify/session.js';
 import { isNodeStream } from './http/node-stream.js';
 import type { ScopeOptions } from './http/options.js';
 import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
@@ -94,6 +95,7 @@ export function requestScope(
       }
     });
     app.addHook('onRequest', (request, reply, done) => {
+      noteSession(request);
       const opened = opener.open([request, reply]);
       if (opened instanceof Promise) void opened.then((exchange) => start(exchange, done), done);
       else start(opened, done);

@@ -7,7 +7,8 @@ import type { AnyFunction, Fitting, LendEach, Lending, MethodOf, Passed, Taken }
 import { Target } from './http/target.js';
 import { watchResponse } from './http/watch-response.js';
 import { answerWith, commitAnswer, failAnswer, type KoaExchange } from './koa/answer.js';
-import { watchMiddleware } from './koa/watch-middleware.js';
+import { noteSession } from './koa/session.js';
+import { selfWatching, watchMiddleware } from './koa/watch-middleware.js';
 
 checkPeer('scopewire/koa', 'koa');
 
@@ -58,6 +59,7 @@ export function requestScope(di: DependencyConfigurator, options: RequestScopeOp
     const opened = opener.open([ctx]);
     const exchange = opened instanceof Promise ? await opened : opened;
     try {
+      noteSession(ctx);
       await opener.start(exchange, next);
       if (exchange.owesCommit) await commitAnswer(exchange);
       else if (exchange.failed) exchange.forgoCommit();
@@ -101,12 +103,13 @@ export function handler<C, M extends MethodOf<C, Shapes, Given>>(
 export function handler<F extends AnyFunction>(fn: F & Fitting<F, Shapes, Given>): Wrapped<F>;
 export function handler(subject: unknown, method?: PropertyKey): Middleware {
   const target = new Target(subject, method, koa);
-  return target.behind<Middleware>(async (ctx, next) => {
+  const middleware = selfWatching(async (ctx, next) => {
     const exchange: KoaExchange | undefined = findExchange(ctx);
     if (exchange === undefined) throw missingScope(fix);
     if (!exchange.admits()) return;
 
     exchange.recover();
+    noteSession(ctx);
     const { body } = ctx.response;
     let passedOn = false;
     const args = target.takes(1) ? [ctx, () => ((passedOn = true), passOn(exchange, next))] : [ctx];
@@ -121,6 +124,7 @@ export function handler(subject: unknown, method?: PropertyKey): Middleware {
       exchange.settle();
     }
   });
+  return target.behind(middleware);
 }
 
 /** Calls `next` for wrapped middleware, which may catch what the handlers below throw. */

@@ -32,6 +32,14 @@ const FILES = {
     export const create = async () => billing;
     export const broken = () => { throw new Error('PORT is not set'); };`,
   'usual.js': `export { users, billing as di } from './several.js';`,
+  'hazards.js': `${HEAD}
+    function* useGenerator() { yield 1; console.log('released'); }
+    const add = (options, allow) => new DependencyConfigurator(options).addScoped('Lock', { useGenerator, allow });
+    export const di = add();
+    export const listening = add({ onWarning() {} });
+    export const strict = add({ strict: true });
+    export const meant = add({ strict: true }, ['SKIPPED_CLEANUP']);
+    export const broken = add().addAlias('Mailer', 'Gap');`,
   'none.js': 'export const app = {};',
 };
 
@@ -59,6 +67,25 @@ describe('scopewire check', () => {
     ]) {
       expect(stdout).toContain(part);
     }
+  });
+
+  it.each([
+    ['di', [], 0, 'No problems in 1 provider.'],
+    ['di', ['--strict'], 1, '--strict allows no warning and there is 1.'],
+    ['listening', ['--strict'], 1, '--strict allows no warning'],
+    ['strict', [], 1, 'has 1 problem'],
+    ['broken', [], 1, 'Gap'],
+  ])('prints the hazard of %s once, with %j', async (name, flags, code, verdict) => {
+    const outcome = await project.scopewire('check', 'hazards.js', '-e', name, ...flags);
+    expect(outcome).toEqual({ code, stdout: expect.stringContaining(verdict), stderr: '' });
+    expect(outcome.stdout.match(/The generator of Lock/g)).toHaveLength(1);
+  });
+
+  it('passes a hazard that is allowed, under --strict', async () => {
+    expect(await project.scopewire('check', 'hazards.js', '-e', 'meant', '--strict')).toMatchObject({
+      code: 0,
+      stdout: 'No problems in 1 provider.\n',
+    });
   });
 
   it('counts a refused registration as a problem, and says where it is', async () => {

@@ -4,6 +4,7 @@ import type { Exchange } from '../http/exchange.js';
 import { forFramework } from '../http/http-error.js';
 import { describesAnswer, giveUp } from '../http/response-reset.js';
 import type { Target } from '../http/target.js';
+import { undoSession } from './session.js';
 
 export type FastifyExchange = Exchange<[request: FastifyRequest, reply: FastifyReply]>;
 
@@ -80,6 +81,7 @@ export function deliverCommitError(exchange: FastifyExchange, error: unknown): v
   const reply = exchange.args[1];
   if (reply.sent || reply.raw.headersSent) return abandon(exchange, error);
   forgetHeaders(reply);
+  undoSession(exchange.args[0]);
   void reply.send(error instanceof Error ? error : new Error('The commit failed.', { cause: error }));
 }
 

@@ -1,5 +1,6 @@
 import type { OutgoingHttpHeader, ServerResponse } from 'node:http';
 import { headersOf } from './response-layer.js';
+import { watchAssignment } from './watch-assignment.js';
 
 export function isSetCookie(header: string): boolean {
   return header.toLowerCase() === 'set-cookie';
@@ -25,12 +26,33 @@ export function withholdLateCookies(res: ServerResponse): void {
       return cookies.length > 0 ? set.call(res, name, cookies) : res;
     };
     Object.assign(res, { setHeader: onlyOwn(setHeader), appendHeader: onlyOwn(appendHeader) });
+    const stop = beforeHeadIsRendered(res, () => {
+      const cookies = listOf(res.getHeader('set-cookie'));
+      res.removeHeader('set-cookie');
+      res.setHeader('set-cookie', cookies);
+    });
     try {
       return writeHead(...head);
     } finally {
+      stop();
       Object.assign(res, { setHeader, appendHeader });
     }
   };
+}
+
+/**
+ * For cookie-session, which calls Node's own `setHeader` past any wrapper. Node's `writeHead` assigns `statusCode`
+ * after every listener has run, and before it reads the headers.
+ */
+function beforeHeadIsRendered(res: ServerResponse, listener: () => void): () => void {
+  if (res.req.httpVersionMajor >= 2) return () => {};
+  const watch = (): void =>
+    watchAssignment(res, 'statusCode', () => {
+      if (!res.headersSent) listener();
+      watch();
+    });
+  watch();
+  return () => Object.defineProperty(res, 'statusCode', { value: res.statusCode, writable: true });
 }
 
 /** Keeps every cookie out of a response. */

@@ -3,6 +3,7 @@ import { withholdAllCookies } from '../http/cookies.js';
 import type { Exchange } from '../http/exchange.js';
 import { isNodeStream } from '../http/node-stream.js';
 import { cut, withdraw } from '../http/response-reset.js';
+import { undoSession } from './session.js';
 
 export type KoaExchange = Exchange<[ctx: Context]>;
 
@@ -42,6 +43,7 @@ export async function commitAnswer(exchange: KoaExchange): Promise<void> {
       withdraw(ctx.res);
       // Session middleware above has yet to set its cookie, and nothing tells that from an error handler's.
       withholdAllCookies(ctx.res);
+      await undoSession(ctx).catch((failure: unknown) => exchange.report(failure));
     }
     throw error;
   }

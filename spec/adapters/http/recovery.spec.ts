@@ -1,5 +1,6 @@
 import { createServer } from 'node:http';
 import auth from '@fastify/auth';
+import Router from '@koa/router';
 import express5 from 'express';
 import Fastify5 from 'fastify';
 import { Hono, type Context, type Next } from 'hono';
@@ -145,6 +146,21 @@ describe.each([
       expect(await request(redirect, (_ctx, next) => next(), route)).toEqual(rolledBack(302));
     },
   );
+
+  it.each<[string, (router: Router) => unknown]>([
+    ['the router', (router) => router.use(redirect).get('/', plainFailing)],
+    ['the route', (router) => router.get('/', redirect, plainFailing)],
+    ['an outer router', (router) => router.use(redirect, new Router().get('/', plainFailing).routes())],
+  ])('does not commit when plain middleware of %s redirects for a plain handler', async (_owner, build) => {
+    const router = new Router();
+    build(router);
+    expect(await request(router.routes() as Koa3.Middleware)).toEqual(rolledBack(302));
+  });
+
+  it("commits when a router's middleware goes on to a plain route", async () => {
+    const router = new Router().use(optional).get('/', (ctx) => void (ctx.body = 'saved'));
+    expect(await request(router.routes() as Koa3.Middleware)).toEqual(committed(200));
+  });
 
   it('does not commit when wrapped middleware inside a router catches the error', async () => {
     const catching = handler(async (ctx: Koa3.Context, next: Koa3.Next) =>

@@ -29,6 +29,17 @@ for (const send of ['write', 'end', 'flushHeaders'] as const) {
   assert.deepEqual(heads, [200], `${send} does not call writeHead`);
 }
 
+// `writeHead` assigns `statusCode` before it reads the headers.
+{
+  const socket = await connectTo((_req, res) => {
+    Object.defineProperty(res, 'statusCode', { get: () => 200, set: () => res.removeHeader('set-cookie') });
+    res.setHeader('set-cookie', 'session=Ada').end();
+  });
+  socket.write('GET / HTTP/1.1\r\nHost: localhost\r\n\r\n');
+  assert.doesNotMatch(String(await once(socket, 'data')), /set-cookie/);
+  socket.destroy();
+}
+
 // `headersSent` and `writableEnded` are getters of a prototype, which Node does not consult before it sends.
 {
   const socket = await connectTo((_req, res) => {
