@@ -74,19 +74,34 @@ describe('the code blocks', () => {
       expect(read(flags.find(isExcerpt)!.slice('from='.length))).toContain(code);
   });
 
+  it('make every container strict where they serve requests or jobs', () => {
+    const serves = ({ code }: { code: string }) =>
+      /\b(requestScope|jobProcessor|closeOnSignal|ServiceRegistry)\(/.test(code);
+    const served = new Set(blocks.filter(serves).map(({ page }) => page));
+    const services = blocks.filter(
+      (block) => serves(block) || (served.has(block.page) && !/\/line-\d+\.ts$/.test(block.file)),
+    );
+    const lenient = services.filter(({ code }) =>
+      /new DependencyConfigurator\((?![^)]*strict: true)/.test(code),
+    );
+    expect(services).not.toEqual([]);
+    expect(lenient.map(({ place }) => place)).toEqual([]);
+  });
+
   it('type-check', () => {
     expect(messages.map((message) => message.replace(/^(.+?\.md)\/.+?\((\d+),\d+\)/, '$1:$2'))).toEqual([]);
   });
 });
 
 for (const { place, file, flags, code } of blocks.filter((block) => !block.flags.includes('no-run'))) {
-  it(`${place} runs, and prints what it says`, async () => {
+  it(`${place} runs, warns of nothing, and prints what it says`, async () => {
     const args = flags.includes('transform')
       ? ['--import', 'scopewire/register', file]
       : [`out/${file.replace(/\.ts$/, '.js')}`];
     const outcome = await project.run(process.execPath, args, { timeout: 50_000, env: { FORCE_COLOR: '0' } });
 
     if (outcome.code !== 0) throw new Error(`It ended with code ${outcome.code}:\n${outcome.stderr}`);
+    expect(outcome.stderr).not.toContain('ScopewireWarning');
     for (const text of promisedOutput(code)) expect(outcome.stdout).toContain(text);
   });
 }

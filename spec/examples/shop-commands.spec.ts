@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { Client } from 'pg';
 import { afterEach, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { startPostgres } from '../../docs/examples/support/postgres.js';
+import { BIN } from '../cli/command.js';
 import { installShop, LISTENING, type Shop } from './shop-project.js';
 
 vi.setConfig({ testTimeout: 180_000 });
@@ -34,7 +35,25 @@ it('demo shows a commit, a rollback and a job, then runs on generated code', asy
   expect(step('A job')).toMatch(/Order 1 is confirmed.*OrderService\s+committed +Transaction/s);
   expect(step('200 orders')).toMatch(/\[generated\].*50 committed, 150 rolled back/s);
   expect(step('Shutting down')).toMatch(/Pool.*closed Config\n$/s);
+  expect(output).not.toContain('ScopewireWarning');
   expect(code).toBe(0);
+});
+
+it('is strict, and passes check --strict', async () => {
+  await shop.write({
+    'hazard.js': `import { di } from './docs/examples/shop/container.ts';
+      di.addScoped('Lock', { *useGenerator() { yield 1; console.log('unlocked'); } });
+      await di.scope().resolve('Lock').catch(({ code }) => console.log(code));`,
+  });
+  const hazard = await shop.run(process.execPath, ['--import', 'scopewire/register', 'hazard.js']);
+  expect(hazard.stdout).toBe('SKIPPED_CLEANUP\n');
+  const check = await shop.run(process.execPath, [
+    BIN,
+    'check',
+    '--strict',
+    'docs/examples/shop/container.ts',
+  ]);
+  expect(check).toMatchObject({ code: 0, stdout: expect.stringContaining('No problems') });
 });
 
 it('demo runs twice on one DATABASE_URL', async () => {
