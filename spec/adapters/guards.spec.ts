@@ -57,7 +57,8 @@ const adapters = [
       const app = Fastify().setErrorHandler(
         (error, _request, reply) => void reply.code(caught(error)).send(),
       );
-      await app.register(forFastify.requestScope(di)).get('/', route);
+      await app.register(forFastify.requestScope(di));
+      app.get('/', route);
       return () => app.inject('/').then(({ statusCode, body }) => ({ status: statusCode, text: body }));
     },
   })),
@@ -75,8 +76,8 @@ const adapters = [
   },
 ] as Adapter[];
 
-function guarded(strict: boolean) {
-  const { di, warnings } = withWarnings({ strict });
+function guarded(strict: boolean, compile = true) {
+  const { di, warnings } = withWarnings({ strict, compile });
   const visitor = { name: undefined as string | undefined };
   const errors: unknown[] = [];
   di.addScoped('Tx', { useFactory: () => 'tx' }).addScoped('User', {
@@ -98,7 +99,7 @@ function guarded(strict: boolean) {
 
 const twice = async (check: () => unknown) => (await check(), check());
 const wipe = async (_first: unknown, user = Dependency('User')) => ({ user });
-const wrappers = {
+const wrappers: Record<string, (fn: Function) => (...args: unknown[]) => unknown> = {
   '(...args)': (fn) =>
     function (this: unknown, ...args) {
       return fn.apply(this, args);
@@ -111,9 +112,9 @@ const wrappers = {
     (fn) =>
     (first, ...rest) =>
       fn(first, ...rest),
-  'a mock': (fn) => vi.fn(fn),
+  'a mock': (fn) => vi.fn(fn as () => unknown),
 };
-const traced = wrappers['(...args)'];
+const traced = wrappers['(...args)']!;
 
 describe.each(adapters)('$name', ({ handler, ...adapter }) => {
   it.each(builds)('guards a method under $name', async (build) => {
@@ -125,6 +126,12 @@ describe.each(adapters)('$name', ({ handler, ...adapter }) => {
         Promise.reject(new Error(decoration, { cause })),
       );
     }
+  });
+
+  it('guards a decorated method with no generated code', async () => {
+    const { di, caught, expectGuarded } = guarded(true, false);
+    const Admin = builds[0]!.classWith('three wrappers');
+    await expectGuarded(await adapter.serve(di.addScoped(Admin), handler(Admin, 'act'), caught));
   });
 
   it.each<[string, (di: DependencyConfigurator, Admin: never) => unknown]>([
@@ -154,7 +161,7 @@ describe.each(adapters)('$name', ({ handler, ...adapter }) => {
       const { di, caught, expectGuarded } = guarded(true);
       const early = isLate ? handler(Admin, 'act') : undefined;
       // oxlint-disable-next-line typescript/unbound-method -- the wrapper passes `this` on
-      Admin.prototype.act = traced(Admin.prototype.act);
+      Admin.prototype.act = traced(Admin.prototype.act) as Admin['act'];
       await expectGuarded(
         await adapter.serve(di.addScoped(Admin), early ?? handler(Admin, 'act'), caught),
         twice,

@@ -12,7 +12,7 @@ import { serve, Transaction } from './support/service.js';
 /** Calls `work` inside an injected call that has the request's transaction. */
 async function inCall(scope: Scope, work: () => unknown) {
   await scope.resolve(Transaction);
-  return { ended: scope.resolveSync(async (_tx = Dependency(Transaction)) => void (await work()))() };
+  return { ended: scope.resolveSync((_tx = Dependency(Transaction)) => work())() };
 }
 
 describe.each(frameworks)('$name: a call that nobody awaits', (framework) => {
@@ -111,16 +111,17 @@ describe.each(frameworks)('$name: a call that nobody awaits', (framework) => {
 describe.each(frameworks)('$name: a call that waits for the response is not waited for', (framework) => {
   it.each<[string, (res: ServerResponse) => Promise<unknown>]>([
     ['pipeline', (res) => pipeline(Readable.from(['do', 'ne']), res)],
-    ['a listener from before the end', (res) => Promise.all([once(res, 'finish'), res.end('done')])],
+    [
+      'a listener from before the end',
+      (res) => [once(res, 'finish'), res.end('done')][0] as Promise<unknown>,
+    ],
     ['a listener from after it', async (res) => (res.end('done'), await aWhile(), once(res, 'close'))],
   ])(
     'with %s',
     async (_how, answer) => {
       const app = await serve(framework, {
         route: (io) =>
-          io.raw(
-            async (res) => (await inCall(io.scope, () => Promise.all([answer(res), io.scopeOf()]))).ended,
-          ),
+          io.raw(async (res) => (await inCall(io.scope, () => [answer(res), io.scopeOf()][0])).ended),
       });
       expect(await app.send()).toMatchObject({ status: 200, text: 'done', complete: true });
       await app.expectClosed();

@@ -81,7 +81,7 @@ function withKoaSession(Koa: typeof Koa3, hasStore: boolean): Site {
     };
     const app = new Koa({ keys: [secret] });
     app.use((ctx, next) => next().catch(() => (ctx.status = 500)));
-    const sessions = koaSession(hasStore ? { store } : {}, app);
+    const sessions = koaSession(hasStore ? { store } : {}, app as never);
     for (const each of isAbove ? [sessions, requestScope(di)] : [requestScope(di), sessions]) app.use(each);
     const routes = {
       '/visit': (ctx) => (ctx.body = visit(ctx.session)),

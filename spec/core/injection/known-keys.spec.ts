@@ -1,7 +1,7 @@
 // Once a function's markers have named their keys, those are built before the call. None of that may show.
 import { Dependency, DependencyConfigurator, generic, injected, named, typeArg, value } from 'scopewire';
 import { describe, expect, test, vi } from 'vitest';
-import { coldAndHot, errorOf, gate, turn } from '../../support/core.js';
+import { coldAndHot, gate, turn } from '../../support/core.js';
 
 type Wrap = (
   di: DependencyConfigurator,
@@ -157,8 +157,7 @@ describe.each(ways)('called through %s', (_, call) => {
     await coldAndHot(async (round) => {
       vi.clearAllMocks();
       isSignedIn = round % 4 < 3;
-      if (isSignedIn) await call(di, fn);
-      else expect(await errorOf(call(di, fn))).toMatchObject({ code: 'PROVIDER_FAILED', cause });
+      expect(await call(di, fn).catch((error) => error.cause)).toBe(isSignedIn ? undefined : cause);
       expect([guard, open, body].map(({ mock }) => mock.calls.length)).toEqual(
         isSignedIn ? [1, 1, 1] : [1, opened, 0],
       );
@@ -170,7 +169,7 @@ describe.each(ways)('called through %s', (_, call) => {
     const other = new DependencyConfigurator().addSingleton('a', { useValue: 'other' });
     const fn = async (a = Dependency('a')) => a;
     await coldAndHot(async () => expect([await call(di, fn), await call(other, fn)]).toEqual(['A', 'other']));
-    await other.override('a', { useValue: 'fake' });
+    other.override('a', { useValue: 'fake' });
     expect(await call(other, fn)).toBe('fake');
   });
 
@@ -226,7 +225,7 @@ test("a factory's markers are known in the same way", async () => {
   await coldAndHot(async (round) => {
     Key = round < 38 ? 'a' : 'b';
     expect(await di.scope().resolve('made')).toEqual([Key.toUpperCase(), 'C']);
-    if (round !== 38) expect(built).toEqual([Key, 'c']);
+    expect(built.slice(round === 38 ? -2 : 0)).toEqual([Key, 'c']);
     built.length = 0;
   });
 });

@@ -32,7 +32,8 @@ for (const send of ['write', 'end', 'flushHeaders'] as const) {
 // `writeHead` assigns `statusCode` before it reads the headers.
 {
   const socket = await connectTo((_req, res) => {
-    Object.defineProperty(res, 'statusCode', { get: () => 200, set: () => res.removeHeader('set-cookie') });
+    const removeCookie = () => res.removeHeader('set-cookie');
+    Object.defineProperty(res, 'statusCode', { get: () => 200, set: removeCookie });
     res.setHeader('set-cookie', 'session=Ada').end();
   });
   socket.write('GET / HTTP/1.1\r\nHost: localhost\r\n\r\n');
