@@ -7,6 +7,7 @@ import type {
 } from 'fastify';
 import { token, type DependencyConfigurator, type Key, Scope, type Token } from '../index.js';
 import { checkPeer } from '../peers.js';
+import { endTransactionThen } from './fastify/end-transaction.js';
 import {
   deliverCommitError,
   runHandler,
@@ -105,9 +106,11 @@ export function requestScope(
       done();
     });
     app.addHook('onSend', (request, _reply, payload, done) => {
+      const exchange: FastifyExchange | undefined = findExchange(request);
+      if (exchange === undefined) return done();
       // Fastify only logs the error of a stream that has begun.
-      if (isNodeStream(payload)) payload.once('error', (error) => findExchange(request)?.fail(error));
-      done();
+      if (isNodeStream(payload)) payload.once('error', (error) => exchange.fail(error));
+      endTransactionThen(exchange, payload, done);
     });
     registered();
   };

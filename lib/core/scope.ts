@@ -17,7 +17,7 @@ import { makeCurrent } from './scopes/ambient.js';
 import { type CloseOptions, closeScope, closeWith } from './scopes/closing.js';
 import { commitScope, needsCommit } from './scopes/commit.js';
 import { openScope, type ScopeOptions } from './scopes/open.js';
-import { addAfterCommit, addAfterRollback, markRollbackOnly, rollBackEarly } from './scopes/outcome.js';
+import { addAfterCommit, addAfterRollback, markRollbackOnly } from './scopes/outcome.js';
 import { callsEnded, hasRunningCalls } from './scopes/running-calls.js';
 import { Phase, type Reporter } from './scopes/scope-state.js';
 import { provideValue } from './scopes/scope-values.js';
@@ -270,7 +270,7 @@ export class Scope {
     return untracedScopeKey as Token<Scope>;
   }
 
-  /** @internal For `scopewire/database`. */
+  /** @internal For `scopewire/database` and the adapters. */
   transactionHost(): TransactionHost {
     return new TransactionHost(this.#state);
   }
@@ -278,11 +278,6 @@ export class Scope {
   /** @internal For adapters: names who hears of a failed callback, of this scope or of one inside it. */
   reportTo(reporter: Reporter): void {
     this.#state.reporter = reporter;
-  }
-
-  /** @internal For adapters: the scope will not commit, so its transactions need not wait for it to close. */
-  rollBackEarly(): void {
-    rollBackEarly(this.#state);
   }
 
   /** @internal For adapters: whether `callsEnded` has any to wait for. */

@@ -48,3 +48,16 @@ export function checkOptions(caller: string, options: unknown, own?: Record<stri
     if (expected) throw new TypeError(`The ${name} option of ${caller} must be ${expected}.`);
   }
 }
+
+export function checkKey(caller: string, key: unknown): void {
+  // Of objects, only a token is a key, and each has a name. Knex and postgres.js are functions, as a class is.
+  const isDatabase =
+    typeof key === 'function'
+      ? 'transaction' in key || 'begin' in key
+      : typeof key === 'object' && key !== null && !('name' in key);
+  if (!isDatabase) return;
+  throw new TypeError(
+    `${caller} takes the key that the database is registered under, not the database itself: ` +
+      `di.addSingleton(Db, { useValue: db }), and then ${caller}(Db).`,
+  );
+}

@@ -2,7 +2,7 @@ import { type Key, keyName, Scope, type Token } from '../index.js';
 import { lastingScope, notScoped, otherDatabase, stepTooLate, unclearParent } from './errors.js';
 import { guardMethods } from './guards.js';
 import type { Library } from './library.js';
-import { checkOptions, type TransactionOptions } from './options.js';
+import { checkKey, checkOptions, type TransactionOptions } from './options.js';
 import { ScopeTransaction } from './scope-transaction.js';
 
 /**
@@ -24,6 +24,7 @@ export function providerOf<Db, Tx extends object, UsersDb, UsersTx>(
   library: Library<Db, Tx>,
 ): TransactionProvider<UsersDb, UsersTx> {
   const { caller } = library;
+  checkKey(caller, dbKey);
   checkOptions(caller, options, library.ownOptions);
   /** A commit hook is given only the instance, so no two scopes may have the same one. */
   const byInstance = new WeakMap<object, ScopeTransaction<Db, Tx>>();

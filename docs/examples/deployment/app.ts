@@ -1,5 +1,6 @@
 import type { Pool } from 'pg';
 import { DependencyConfigurator } from 'scopewire';
+import { pgTransaction } from 'scopewire/database';
 import { ServiceRegistry } from 'scopewire/deploy';
 import * as z from 'zod';
 import { bearerAuth } from './bearer-auth.js';
@@ -8,11 +9,7 @@ import { Orders, ordersTable, type OrderDependencies } from './orders.js';
 import { Users, usersTable } from './users.js';
 
 const di = new DependencyConfigurator({ strict: true });
-di.addScoped(Transaction, {
-  inject: ['orders-db'],
-  useGenerator: (db) => Transaction.begin(db as Pool),
-  commit: (transaction) => transaction.commit(),
-});
+di.addScoped(Transaction, pgTransaction<Pool>('orders-db'));
 
 const id = z.coerce.number().pipe(z.int32().positive());
 

@@ -1,4 +1,5 @@
-import { Pool, type PoolClient } from 'pg';
+import { Pool } from 'pg';
+import { token } from 'scopewire';
 
 export function connect({ dsn, size }: { dsn: string; size: number }): Pool {
   const pool = new Pool({ connectionString: dsn, max: size });
@@ -12,34 +13,4 @@ export async function migrate(db: Pool, statements: string): Promise<void> {
 }
 
 /** One request's transaction. The server commits it before a successful reply leaves. */
-export class Transaction {
-  readonly client: PoolClient;
-  #committed = false;
-
-  constructor(client: PoolClient) {
-    this.client = client;
-  }
-
-  static async *begin(pool: Pool): AsyncGenerator<Transaction, void> {
-    const transaction = new Transaction(await pool.connect());
-    try {
-      await transaction.client.query('begin');
-      yield transaction;
-    } finally {
-      await transaction.#end();
-    }
-  }
-
-  async commit(): Promise<void> {
-    await this.client.query('commit');
-    this.#committed = true;
-  }
-
-  async #end(): Promise<void> {
-    try {
-      if (!this.#committed) await this.client.query('rollback');
-    } finally {
-      this.client.release();
-    }
-  }
-}
+export const Transaction = token<Pick<Pool, 'query'>>('Transaction');

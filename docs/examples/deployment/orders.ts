@@ -53,7 +53,7 @@ export class Orders {
   ): Promise<Order & { chargeId: number }> {
     const { email } = await this.#deps.customers.get({ id: userId });
     const sql = 'insert into orders ("userId", item, cents) values ($1, $2, $3) returning *';
-    const order = (await tx.client.query<Order>(sql, [userId, item, cents])).rows[0]!;
+    const order = (await tx.query<Order>(sql, [userId, item, cents])).rows[0]!;
     const charge = await this.#deps.payments.charge({ reference: `order-${order.id}`, email, cents });
     return { ...order, chargeId: charge.id };
   }

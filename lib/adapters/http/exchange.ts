@@ -159,7 +159,7 @@ export class Exchange<Args extends unknown[] = unknown[]> {
 
   /** The answer is one that does not commit. A session store may need the request's connection before that can leave. */
   forgoCommit(): void {
-    this.scope.rollBackEarly();
+    this.scope.transactionHost().rollBackEarly();
   }
 
   /** The whole response has left. */

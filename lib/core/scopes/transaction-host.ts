@@ -1,9 +1,10 @@
 import type { Key } from '../keys/key.js';
 import { isReady } from './cell.js';
 import { parentRoleOf, type Role, roleOf } from './nesting.js';
+import { rollBackEarly } from './outcome.js';
 import { type EnlistedTransaction, Outcome, type ScopeState } from './scope-state.js';
 
-/** All that `scopewire/database` needs of a scope beyond its public members. */
+/** What `scopewire/database` and the adapters need of a scope's transactions, beyond its public members. */
 export class TransactionHost {
   readonly #state: ScopeState;
 
@@ -17,6 +18,14 @@ export class TransactionHost {
 
   get parentRole(): Role {
     return parentRoleOf(this.#state);
+  }
+
+  get hasTransactions(): boolean {
+    return this.#state.outcome !== undefined && this.#state.outcome.transactions.length > 0;
+  }
+
+  rollBackEarly(): void {
+    rollBackEarly(this.#state);
   }
 
   enlist(transaction: EnlistedTransaction): void {

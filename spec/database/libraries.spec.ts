@@ -1,0 +1,215 @@
+// What is particular to one library.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { EntityManager } from '@mikro-orm/postgresql';
+import { PrismaPg } from '@prisma/adapter-pg';
+import { drizzle } from 'drizzle-orm/node-postgres';
+import knex from 'knex';
+import pg from 'pg';
+import postgres from 'postgres';
+import { DependencyConfigurator, injected, Scope, token } from 'scopewire';
+import { drizzleTransaction, pgTransaction, prismaTransaction, transaction } from 'scopewire/database';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { gate } from '../support/core.js';
+import { PrismaClient } from './prisma/generated/client.js';
+import { containerOn, failure, useItems } from './support/application.js';
+import { items, libraries, MikroItem } from './support/libraries.js';
+
+const { url, saved, query } = useItems();
+const Db = token<never>('Db');
+// oxlint-disable-next-line typescript/no-explicit-any -- it is another library's in each spec
+const Tx = token<any>('Tx');
+
+/** Gives a function that runs work in a scope of its own. */
+function runnerOn<T>(db: T, provider: object, close: (db: T) => unknown) {
+  const di = new DependencyConfigurator({ strict: true })
+    .addSingleton(Db, { useValue: db as never, dispose: () => close(db) })
+    .addScoped(Tx, provider);
+  onTestFinished(() => di.close());
+  return (work: (tx, scope: Scope) => unknown) =>
+    di.run(injected([Tx, Scope], async (tx, scope) => [await work(tx, scope)]));
+}
+
+const newPool = () => new pg.Pool({ connectionString: url, max: 1 });
+const newPrisma = () => new PrismaClient({ adapter: new PrismaPg({ connectionString: url }) });
+
+describe('pg', () => {
+  it('refuses a late query through its callback, and a late cursor at once', async () => {
+    const [tx] = (await runnerOn(newPool(), pgTransaction(Db), (pool) => pool.end())((own) => own)) as [
+      pg.Pool,
+    ];
+    expect(await new Promise((resolve) => tx.query('select 1', resolve))).toMatchObject({
+      message: expect.stringContaining('has ended'),
+    });
+    expect(() => tx.query(new pg.Query('select 1'))).toThrow('has ended');
+  });
+
+  it('says what it takes, if it is given a client', async () => {
+    await expect(runnerOn(new pg.Client(url), pgTransaction(Db), () => {})(() => {})).rejects.toThrow(
+      'pgTransaction takes the key of a Pool, which Db is not.',
+    );
+  });
+});
+
+describe('Drizzle', () => {
+  const onPool = (pool = newPool()) =>
+    runnerOn(drizzle(pool, { schema: { items } }), drizzleTransaction(Db), () => pool.end());
+
+  it('refuses a query that was built or prepared in time, and is run late', async () => {
+    const [late] = (await onPool()((tx) => [
+      tx.select().from(items),
+      tx.query.items.findMany(),
+      tx.execute('select 1'),
+      tx.$count(items),
+      {
+        then: (...args) =>
+          tx
+            .select()
+            .from(items)
+            .prepare('all')
+            .execute()
+            .then(...args),
+      },
+    ])) as [PromiseLike<unknown>[]];
+    for (const each of late) await expect(Promise.resolve(each)).rejects.toThrow('has ended');
+  });
+
+  it('nests transactions of its own, which send nothing once the scope has ended', async () => {
+    const run = onPool();
+    const slow = gate();
+    let outlasting!: Promise<unknown>;
+    await run(async (tx) => {
+      await tx.transaction((inner) => inner.insert(items).values({ name: 'a' }));
+      await tx
+        .transaction((inner) =>
+          inner
+            .insert(items)
+            .values({ name: 'b' })
+            .then(() => inner.rollback()),
+        )
+        .catch(() => {});
+      await new Promise((begun) => (outlasting = tx.transaction(() => (begun(0), slow.passed))));
+    });
+    await run(async (tx) => {
+      slow.open();
+      await expect(outlasting).rejects.toThrow('has ended');
+      await tx.insert(items).values({ name: 'c' });
+    });
+    expect(await saved()).toEqual(['a', 'c']);
+  });
+
+  it('does not keep a connection whose begin failed', async () => {
+    const pool = newPool();
+    pool.once('connect', (client) => vi.spyOn(client, 'query').mockRejectedValueOnce(failure));
+    const run = onPool(pool);
+    await expect(run(() => {})).rejects.toThrow('begin');
+    await run((tx) => tx.insert(items).values({ name: 'a' }));
+    expect(await saved()).toEqual(['a']);
+  });
+
+  it('takes turns on a single client', async () => {
+    const client = new pg.Client(url);
+    await client.connect();
+    const run = runnerOn(drizzle(client), drizzleTransaction(Db), () => client.end());
+    await Promise.allSettled([
+      run((tx) =>
+        tx
+          .insert(items)
+          .values({ name: 'a' })
+          .then(() => sleep(20))
+          .then(() => Promise.reject(failure)),
+      ),
+      run((tx) => tx.insert(items).values({ name: 'b' })),
+    ]);
+    expect(await saved()).toEqual(['b']);
+  });
+});
+
+it('Prisma fails a request that outlasts a timeout that was asked for', async () => {
+  const run = runnerOn(newPrisma(), prismaTransaction(Db, { timeout: 500 }), (db) => db.$disconnect());
+  await expect(run((tx) => tx.item.create({ data: { name: 'a' } }).then(() => sleep(700)))).rejects.toThrow(
+    'Nothing was saved',
+  );
+  expect(await saved()).toEqual([]);
+});
+
+describe('MikroORM', () => {
+  const setUp = () =>
+    containerOn(
+      libraries.find(({ name }) => name === 'MikroORM')!,
+      url,
+    ).di;
+  const withEm = (work: (em: EntityManager, scope: Scope) => unknown) =>
+    injected([EntityManager, Scope], work);
+
+  it('flushes at the commit, which fails if that does', async () => {
+    const di = setUp();
+    const create = withEm((em) => em.create(MikroItem, { name: 'a' }));
+    await di.run(create);
+    await expect(di.run(create)).rejects.toThrow('duplicate key');
+    expect(await saved()).toEqual(['a']);
+  });
+
+  it('keeps the entities of a step and of its request apart', async () => {
+    const resize = (name: string, size: number, fails = false) =>
+      withEm(async (em) => {
+        (await em.findOneOrFail(MikroItem, name)).size = size;
+        if (fails) throw failure;
+      });
+    await setUp().run(
+      withEm(async (em, scope) => {
+        for (const name of ['a', 'b']) em.create(MikroItem, { name, size: 1 });
+        await expect(scope.run(resize('a', 2, true))).rejects.toBe(failure);
+        await scope.run(resize('b', 3));
+      }),
+    );
+    expect(await query('select * from items order by name')).toEqual([
+      { name: 'a', size: 1 },
+      { name: 'b', size: 3 },
+    ]);
+  });
+});
+
+it('postgres.js works as the manual wires it', async () => {
+  const provider = transaction<postgres.Sql, postgres.TransactionSql>(Db, (sql, use) => sql.begin(use), {
+    savepoint: (tx, use) => tx.savepoint(use),
+  });
+  const run = runnerOn(postgres(url, { max: 1 }), provider, (sql) => sql.end());
+  const insert = injected(
+    [Tx],
+    async (tx, name: string) => void (await tx`insert into items values (${name})`),
+  );
+  await run((_, scope) => Promise.allSettled(['a', 'a', 'b'].map((name) => scope.run(insert, name))));
+  await expect(run((tx) => tx`select 1/0`.catch(() => {}))).rejects.toThrow('division by zero');
+  expect(await saved()).toEqual(['a', 'b']);
+});
+
+describe.each([
+  [
+    'Knex',
+    () => knex({ client: 'pg', connection: url }),
+    (db) => db('items').select('name'),
+    (db) => db.destroy(),
+  ],
+  ['Prisma', newPrisma, (db) => db.item.findMany({ select: { name: true } }), (db) => db.$disconnect()],
+  [
+    'Drizzle',
+    () => drizzle(url),
+    (db) => db.select({ name: items.name }).from(items),
+    (db) => db.$client.end(),
+  ],
+])('a query of %s that a factory returns', (_, connect, select, dispose) => {
+  it('warns unless the factory is async', async () => {
+    const warnings: string[] = [];
+    const di = new DependencyConfigurator({
+      onWarning: ({ code, path }) => warnings.push(`${code} ${path.join()}`),
+    })
+      .addSingleton('db', { useFactory: connect, dispose })
+      .addScoped('query', { inject: ['db'], useFactory: (db) => select(db) })
+      .addScoped('rows', { inject: ['db'], useFactory: async (db) => select(db) });
+    onTestFinished(() => di.close());
+    await query("insert into items values ('a')");
+    const isRows = injected(['query', 'rows'], (unawaited, rows) => [Array.isArray(unawaited), rows]);
+    expect(await di.run(isRows)).toEqual([false, [{ name: 'a' }]]);
+    expect(warnings).toEqual(['UNAWAITED_THENABLE query']);
+  });
+});
