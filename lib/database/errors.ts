@@ -18,7 +18,13 @@ export function statementFailed(cause?: unknown): Error {
 }
 
 export function alreadyRolledBack(cause: unknown): Error {
-  return new Error('Nothing was saved: the transaction had been rolled back before its commit.', { cause });
+  const reason =
+    cause === undefined
+      ? 'The scope above it has ended, or its answer was not yet a success when it passed requestScope.'
+      : "The reason is this error's cause.";
+  return new Error(`Nothing was saved: the transaction had been rolled back before its commit. ${reason}`, {
+    cause,
+  });
 }
 
 export function stepStillRunning(): Error {

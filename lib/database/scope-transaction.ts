@@ -30,7 +30,7 @@ export class ScopeTransaction<Db, Tx extends object> {
   readonly #library: Library<Db, Tx>;
   readonly #parent: ScopeTransaction<Db, Tx> | undefined;
   #state: State = 'beginning';
-  #callback: { resolve(): void; reject(error: unknown): void } | undefined;
+  #callback: { resolve: () => void; reject: (error: unknown) => void } | undefined;
   /** Resolves once the library has ended the transaction, with the error that it gave, if any. */
   #ended!: Promise<{ error: unknown } | undefined>;
   /** Why it was rolled back, if its scope did not ask for that. */

@@ -13,7 +13,7 @@ import * as forExpress from 'scopewire/express';
 import * as forFastify from 'scopewire/fastify';
 import * as forHono from 'scopewire/hono';
 import * as forKoa from 'scopewire/koa';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { send } from '../adapters/http/support/client.js';
 import { frameworks } from '../adapters/http/support/frameworks.js';
 import { listen } from '../adapters/http/support/service.js';
@@ -21,19 +21,20 @@ import { containerOn, failure, useItems } from './support/application.js';
 import { libraries } from './support/libraries.js';
 
 const { url, saved, query } = useItems();
+beforeAll(() => query('create table session (sid text primary key, sess json, expire timestamp)'));
 const onPg = () => containerOn(libraries[0]!, url);
 
 type Route = (scope: Scope, path: string) => Promise<number>;
 type Build = (di: DependencyConfigurator, pool: pg.Pool, route: Route) => Server | Promise<Server>;
 
-const saveSession = (pool: pg.Pool) => pool.query('select 1');
+const saveSession = (pool: pg.Pool) =>
+  pool.query("insert into session values (gen_random_uuid(), '{}', now())");
 
 const onExpress =
   (isStoreFirst: boolean): Build =>
   (di, pool, route) => {
     const store = new (connectPgSimple(session))({
       pool,
-      createTableIfMissing: true,
       pruneSessionInterval: false,
     });
     const middleware = [
@@ -72,7 +73,7 @@ const withStores: Record<string, Build> = {
   async Fastify(di, pool, route) {
     const app = Fastify();
     await app.register(forFastify.requestScope(di));
-    app.addHook('onSend', async () => void (await saveSession(pool)));
+    app.addHook('onSend', () => saveSession(pool).then(() => {}));
     app.get('*', async (request, reply) =>
       reply.code(await route(forFastify.scopeOf(request), request.url)).send({}),
     );
@@ -96,8 +97,7 @@ it.each(Object.keys(withStores))('a session store shares the pool on %s', async 
   const replies = await Promise.all(paths.map((path) => send(port, { path })));
   expect(replies.map(({ status }) => status)).toEqual([200, 500, 500, 200, 409]);
   expect(await saved()).toEqual(['/saves']);
-  if (name.startsWith('Express'))
-    expect((await query('delete from session returning 1')).length).toBeGreaterThan(2);
+  expect(await query('delete from session returning 1')).not.toEqual([]);
 });
 
 describe.each(frameworks)('on $name', (framework) => {

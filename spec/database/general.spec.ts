@@ -252,12 +252,12 @@ describe('a mistake', () => {
     expect(() => transaction(Db, begin, { readOnly: true })).toThrow('third parameter');
   });
 
-  it.each(Object.keys(database).filter((name) => name !== 'transaction'))(
+  it.each(Object.entries(database).filter(([name]) => name !== 'transaction'))(
     'of the database is named by %s',
-    async (name) => {
-      const { di } = setUp({ provider: database[name](Db) });
+    async (name, provide: Function) => {
+      const { di } = setUp({ provider: provide(Db) });
       await expect(di.run(usesTx)).rejects.toThrow(`${name} takes the key of`);
-      expect(() => database[name](new Db())).toThrow('not the database itself');
+      expect(() => provide(new Db())).toThrow('not the database itself');
     },
   );
 });

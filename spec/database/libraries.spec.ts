@@ -70,6 +70,10 @@ describe('Drizzle', () => {
             .then(...args),
       },
     ])) as [PromiseLike<unknown>[]];
+    const [prepared] = (await onPool()((tx) => tx.select().from(items).prepare('all'))) as [
+      { execute(): Promise<unknown> },
+    ];
+    await expect(prepared.execute()).rejects.toThrow('has ended');
     for (const each of late) await expect(Promise.resolve(each)).rejects.toThrow('has ended');
   });
 
@@ -174,10 +178,7 @@ it('postgres.js works as the manual wires it', async () => {
     savepoint: (tx, use) => tx.savepoint(use),
   });
   const run = runnerOn(postgres(url, { max: 1 }), provider, (sql) => sql.end());
-  const insert = injected(
-    [Tx],
-    async (tx, name: string) => void (await tx`insert into items values (${name})`),
-  );
+  const insert = injected([Tx], async (tx, name: string) => await tx`insert into items values (${name})`);
   await run((_, scope) => Promise.allSettled(['a', 'a', 'b'].map((name) => scope.run(insert, name))));
   await expect(run((tx) => tx`select 1/0`.catch(() => {}))).rejects.toThrow('division by zero');
   expect(await saved()).toEqual(['a', 'b']);

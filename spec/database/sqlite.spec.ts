@@ -45,7 +45,7 @@ const libraries = [
   {
     name: 'TypeORM on sql.js',
     provider: typeormTransaction,
-    async connect() {
+    connect: async () => {
       const source = await new DataSource({ type: 'sqljs' }).initialize();
       return source.query(SCHEMA).then(() => source);
     },

@@ -41,7 +41,10 @@ export function awaitsCommit({ outcome }: ScopeState): boolean {
 /** For a scope whose commit hooks have all succeeded. It never rejects. */
 export function runAfterCommit(state: ScopeState): Promise<void> | undefined {
   const outcome = state.outcome!;
-  if (isSavedByParent(state, outcome)) return void handToParent(state, outcome);
+  if (isSavedByParent(state, outcome)) {
+    handToParent(state, outcome);
+    return undefined;
+  }
   outcome.afterRollback = [];
   return runCallbacks(state, 'afterCommit', outcome.afterCommit.splice(0), []);
 }

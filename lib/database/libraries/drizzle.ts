@@ -52,7 +52,7 @@ export function drizzleTransaction<Db extends { transaction: Method; select: Met
   const onPgPool = new WeakSet<Session>();
   return providerOf(db, options, {
     caller: 'drizzleTransaction',
-    takes: ['a Drizzle database', ({ session }) => session?.prepareQuery],
+    takes: ['a Drizzle database', ({ session }) => session?.prepareQuery !== undefined],
     begin(database: Database, use: Use<Database>) {
       const { session, resultKind } = database;
       const { client } = session;

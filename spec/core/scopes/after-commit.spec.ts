@@ -1,4 +1,4 @@
-import { DependencyConfigurator, injected, Scope, token } from 'scopewire';
+import { type ConfiguratorOptions, DependencyConfigurator, injected, Scope, token } from 'scopewire';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { gate, isPending, thrownBy, turn } from '../../support/core.js';
 
@@ -7,7 +7,10 @@ const failure = new Error('no');
 const fail = () => Promise.reject(failure);
 const step = (work: (scope: Scope) => unknown) => injected([Scope, Tx], (scope) => work(scope));
 
-function setUp({ commit = (): unknown => {}, ...options }: Record<string, any> = {}) {
+function setUp({
+  commit = (): unknown => {},
+  ...options
+}: ConfiguratorOptions & { commit?: () => unknown } = {}) {
   const log: unknown[] = [];
   const di = new DependencyConfigurator({ strict: true, ...options }).addScoped(Tx, {
     useFactory: () => ({}),

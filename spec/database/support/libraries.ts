@@ -43,9 +43,9 @@ export interface Statements {
 
 export interface Wired {
   /** Resolves the scope's transaction. */
-  open(scope: Scope): Promise<Statements>;
+  open: (scope: Scope) => Promise<Statements>;
   /** Runs statements in the library's own transaction callback, with no scope. */
-  byHand(work: (statements: Statements) => Promise<unknown>): Promise<unknown>;
+  byHand: (work: (statements: Statements) => Promise<unknown>) => Promise<unknown>;
 }
 
 export interface Library {
