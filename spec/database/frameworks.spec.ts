@@ -1,5 +1,6 @@
 // When each framework ends a transaction. The pool has one connection, so a store that asks too early would hang.
 import { createServer, type Server } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createAdaptorServer } from '@hono/node-server';
 import connectPgSimple from 'connect-pg-simple';
 import express from 'express';
@@ -8,7 +9,7 @@ import Fastify from 'fastify';
 import { Hono } from 'hono';
 import Koa from 'koa';
 import pg from 'pg';
-import type { DependencyConfigurator, Scope } from 'scopewire';
+import { type DependencyConfigurator, injected, type Scope } from 'scopewire';
 import * as forExpress from 'scopewire/express';
 import * as forFastify from 'scopewire/fastify';
 import * as forHono from 'scopewire/hono';
@@ -132,6 +133,15 @@ describe.each(frameworks)('on $name', (framework) => {
 
   it('a handler that answers and throws in one go saves nothing', async () => {
     expect(await request((io) => (io.json({}), Promise.reject(failure)))).toEqual([500, []]);
+  });
+
+  it('an injected call that nobody awaits is part of the transaction', async () => {
+    const answer = async (io, tx) => {
+      const listener = await io.scope.resolve(injected([], () => sleep(30).then(() => tx.insert('b'))));
+      listener();
+      return {};
+    };
+    expect(await request(answer)).toEqual([200, ['a', 'b']]);
   });
 
   it('a commit that fails is a 500', async () => {

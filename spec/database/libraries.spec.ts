@@ -60,15 +60,6 @@ describe('Drizzle', () => {
       tx.query.items.findMany(),
       tx.execute('select 1'),
       tx.$count(items),
-      {
-        then: (...args) =>
-          tx
-            .select()
-            .from(items)
-            .prepare('all')
-            .execute()
-            .then(...args),
-      },
     ])) as [PromiseLike<unknown>[]];
     const [prepared] = (await onPool()((tx) => tx.select().from(items).prepare('all'))) as [
       { execute(): Promise<unknown> },

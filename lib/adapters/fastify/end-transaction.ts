@@ -20,6 +20,8 @@ async function commit(exchange: FastifyExchange): Promise<boolean> {
   // A handler that answers and throws in one go must not commit.
   await new Promise((resolve) => setImmediate(resolve));
   if (exchange.failed) return false;
+  // The commit has to wait for such a call, unless that waits for the response. Only the gate can tell.
+  if (exchange.scope.hasRunningCalls) return true;
   try {
     if (exchange.commitsOn(exchange.args[1].statusCode)) await exchange.commit();
     else exchange.forgoCommit();
