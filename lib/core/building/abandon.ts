@@ -12,7 +12,7 @@ export function abandon(node: Node, state: ScopeState, cell: Cell | undefined, t
   cell.value = new Vacant(failure);
   // Otherwise each retry would leave its connections open until the container closes.
   if (node.kind === 'singleton' && hasAnythingFor(state, cell)) {
-    void cleanUpSingletons(state, (builtFor) => builtFor === cell, { error: failure.toError() }).then(
+    void cleanUpSingletons(state, (forSingleton) => forSingleton === cell, { error: failure.toError() }).then(
       logFailures,
     );
   }

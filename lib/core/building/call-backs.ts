@@ -20,7 +20,11 @@ const MAX_NESTED_RESOLVES = 200;
 const nested: { readonly node: Node; readonly state: BuildScope }[] = [];
 
 /** Like `build`, for a caller that may be part of another build. */
-export function buildForCallBack(resolver: Resolver, state: BuildScope, builtFor: Cell | undefined): unknown {
+export function buildForCallBack(
+  resolver: Resolver,
+  state: BuildScope,
+  forSingleton: Cell | undefined,
+): unknown {
   const { node } = resolver;
   // A transient has no cell that would show it to be under construction.
   if (nested.some((outer) => outer.node === node && outer.state === state)) throw new Failure(cycle(), node);
@@ -28,13 +32,13 @@ export function buildForCallBack(resolver: Resolver, state: BuildScope, builtFor
   const requester = currentBuild<Construction>();
   if (requester !== undefined && !resolver.isReady) refuseCycle(resolver, state, requester);
   const isInside = isInsideResolve();
-  noteAsked(node, state, requester?.resolver.node.slot ?? builtFor?.slot);
+  noteAsked(node, state, requester?.resolver.node.slot ?? forSingleton?.slot);
 
   let { asked } = plainFactory;
   nested.push({ node, state });
   activity.count++;
   try {
-    const value = build(resolver, state, builtFor);
+    const value = build(resolver, state, forSingleton);
     if (!(value instanceof Pending)) return value;
     if (requester !== undefined) waitOrRefuse(requester.pending, value);
     if (isInside) asked = [...(asked?.filter((earlier) => !earlier.done) ?? []), value];

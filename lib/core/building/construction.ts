@@ -19,13 +19,13 @@ const NOT_STARTED = -1;
 export function construct(
   resolver: Resolver,
   state: BuildScope,
-  builtFor: Cell | undefined,
+  forSingleton: Cell | undefined,
   cell: Cell | undefined,
   args: unknown[],
 ): unknown {
   const { node } = resolver;
   if (node.kind !== 'alias' && node.kind !== 'list')
-    return new Construction(resolver as ProviderResolver, state, builtFor, cell, args).start();
+    return new Construction(resolver as ProviderResolver, state, forSingleton, cell, args).start();
   const collect = (): unknown => (node.kind === 'list' ? args.map(valueOf) : valueOf(args[0]));
   if (!args.some(isPending)) return collect();
   const task: Task = {
@@ -35,7 +35,7 @@ export function construct(
     },
     explain: (_, thrown) => Failure.at(node, thrown),
   };
-  return new Pending(resolver, state, builtFor, cell, task).waitForAll(args.filter(isPending)).begin();
+  return new Pending(resolver, state, forSingleton, cell, task).waitForAll(args.filter(isPending)).begin();
 }
 
 /**
@@ -61,12 +61,12 @@ export class Construction implements Task, Build {
   constructor(
     resolver: ProviderResolver,
     state: BuildScope,
-    builtFor: Cell | undefined,
+    forSingleton: Cell | undefined,
     cell: Cell | undefined,
     args: unknown[],
   ) {
     this.resolver = resolver;
-    this.pending = new Pending(resolver, state, builtFor, cell, this);
+    this.pending = new Pending(resolver, state, forSingleton, cell, this);
     this.#args = args;
     this.requester = currentBuild<Construction>();
     this.#depth = this.requester === undefined ? 0 : this.requester.#depth + 1;
@@ -137,7 +137,7 @@ export class Construction implements Task, Build {
 
   #accept(result: unknown): void {
     const { resolver } = this;
-    const { state, builtFor } = this.pending;
+    const { state, forSingleton } = this.pending;
     const { steps, slot } = resolver.node;
     const { role } = steps[this.#step]!;
     if (role === 'make' && slot.provider.kind === 'generator' && this.#generator === undefined) {
@@ -152,7 +152,7 @@ export class Construction implements Task, Build {
     if (role !== 'parse') checkAwaited(resolver, replacement, role === 'prepare' ? 'init' : 'hook', state);
     if (role === 'prepare' || (role === 'replace' && replacement === undefined)) return;
     // The original is what gets cleaned up. This only keeps a factory from claiming its wrapper.
-    if (disposerOf(replacement)) addResource(state, slot, replacement, builtFor, false);
+    if (disposerOf(replacement)) addResource(state, slot, replacement, forSingleton, false);
     injectMethods(resolver, (this.#instance = replacement), state);
   }
 
@@ -169,12 +169,12 @@ export class Construction implements Task, Build {
   }
 
   #track(): Resource | undefined {
-    const { state, builtFor } = this.pending;
+    const { state, forSingleton } = this.pending;
     const { node } = this.resolver;
     const instance = unwrap(this.#made);
     if (this.#generator === undefined && (!isBorrowed(this.#made) || node.slot.provider.dispose))
-      return track(state, node, instance, builtFor);
-    return addResource(state, node.slot, instance, builtFor, this.#generator ?? false);
+      return track(state, node, instance, forSingleton);
+    return addResource(state, node.slot, instance, forSingleton, this.#generator ?? false);
   }
 
   #succeed(): unknown {

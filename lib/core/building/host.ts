@@ -44,7 +44,7 @@ export interface Injector {
     self: unknown,
     args: unknown[],
     state: ScopeState,
-    builtFor: Cell | undefined,
+    forSingleton: Cell | undefined,
   ): unknown;
   /** Makes the marked methods of a new instance draw on the scope that owns it. */
   injectMethods(resolver: Resolver<ProviderNode>, instance: object, state: ScopeState): void;

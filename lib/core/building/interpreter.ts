@@ -34,8 +34,8 @@ const BY_KIND: Partial<Record<Node['kind'], BuildFunction<never>>> = {
   choice: choiceFor,
 };
 
-function transient(resolver: ProviderResolver, state: BuildScope, builtFor: Cell | undefined): unknown {
-  return makerFor(resolver)(resolver, state, builtFor, undefined);
+function transient(resolver: ProviderResolver, state: BuildScope, forSingleton: Cell | undefined): unknown {
+  return makerFor(resolver)(resolver, state, forSingleton, undefined);
 }
 
 function scoped(resolver: ProviderResolver, state: BuildScope): unknown {
@@ -95,7 +95,7 @@ function reclaim({ node }: Resolver, cell: Cell): boolean {
 type Maker = (
   resolver: ProviderResolver,
   state: BuildScope,
-  builtFor: Cell | undefined,
+  forSingleton: Cell | undefined,
   cell: Cell | undefined,
 ) => unknown;
 
@@ -104,19 +104,19 @@ function makerFor({ isSimpleClass }: ProviderResolver): Maker {
 }
 
 /** Most classes have few dependencies and none that waits, and so need no array of arguments. */
-const makeSimpleClass: Maker = ({ node, dependencies }, state, builtFor, cell) => {
+const makeSimpleClass: Maker = ({ node, dependencies }, state, forSingleton, cell) => {
   const { arity } = node;
   const Class = node.type!;
   try {
-    const a = arity > 0 && build(dependencies[0]!, state, builtFor);
-    const b = arity > 1 && build(dependencies[1]!, state, builtFor);
-    const c = arity > 2 && build(dependencies[2]!, state, builtFor);
-    const d = arity > 3 && build(dependencies[3]!, state, builtFor);
+    const a = arity > 0 && build(dependencies[0]!, state, forSingleton);
+    const b = arity > 1 && build(dependencies[1]!, state, forSingleton);
+    const c = arity > 2 && build(dependencies[2]!, state, forSingleton);
+    const d = arity > 3 && build(dependencies[3]!, state, forSingleton);
     let instance: object;
     if (arity < 2) instance = arity === 0 ? new Class() : new Class(a);
     else if (arity === 2) instance = new Class(a, b);
     else instance = arity === 3 ? new Class(a, b, c) : new Class(a, b, c, d);
-    receiveInstance(node, state, builtFor, instance);
+    receiveInstance(node, state, forSingleton, instance);
     if (cell !== undefined) cell.value = instance;
     return instance;
   } catch (thrown) {
@@ -124,13 +124,13 @@ const makeSimpleClass: Maker = ({ node, dependencies }, state, builtFor, cell) =
   }
 };
 
-const makeAny: Maker = (resolver, state, builtFor, cell) => {
+const makeAny: Maker = (resolver, state, forSingleton, cell) => {
   const { dependencies } = resolver;
   const args = new Array<unknown>(dependencies.length);
   try {
     for (let index = 0; index < args.length; index++)
-      args[index] = build(dependencies[index]!, state, builtFor);
-    const value = finish(resolver, state, builtFor, cell, args);
+      args[index] = build(dependencies[index]!, state, forSingleton);
+    const value = finish(resolver, state, forSingleton, cell, args);
     if (cell !== undefined) cell.value = value;
     return value;
   } catch (thrown) {
@@ -141,7 +141,7 @@ const makeAny: Maker = (resolver, state, builtFor, cell) => {
 function finish(
   resolver: ProviderResolver,
   state: BuildScope,
-  builtFor: Cell | undefined,
+  forSingleton: Cell | undefined,
   cell: Cell | undefined,
   args: unknown[],
 ): unknown {
@@ -151,18 +151,18 @@ function finish(
     state.container.observers !== undefined ||
     (resolver.mayWait && args.some(isPending))
   )
-    return construct(resolver, state, builtFor, cell, args);
+    return construct(resolver, state, forSingleton, cell, args);
   if (shortcut !== 'class') {
     plainFactory.asked = undefined;
     return receiveResult(
       resolver,
       state,
-      builtFor,
+      forSingleton,
       cell,
       (node.steps[0]!.call as Callable).fn.apply(undefined, args),
     );
   }
   const instance = instantiate(node, args);
-  receiveInstance(node, state, builtFor, instance);
+  receiveInstance(node, state, forSingleton, instance);
   return instance;
 }

@@ -19,30 +19,30 @@ import { notReady } from './sync-errors.js';
 
 const UNUSED = new Unready();
 
-export const lazyHandleFor: BuildFunction<DeferredNode> = ({ node }, state, builtFor) => {
-  const handle = new LazyHandle(node, state, builtFor);
+export const lazyHandleFor: BuildFunction<DeferredNode> = ({ node }, state, forSingleton) => {
+  const handle = new LazyHandle(node, state, forSingleton);
   return isForward(node) ? standInFor(node, handle, state) : handle;
 };
 
 /** A function that builds one case of a selector. It may give a `Pending`, which the selector waits for. */
 export const choiceFor: BuildFunction<DeferredNode> =
-  ({ node: { target }, source }, state, builtFor) =>
+  ({ node: { target }, source }, state, forSingleton) =>
   () => {
-    const value = resolve(target, source.forKey(target), state, builtFor);
+    const value = resolve(target, source.forKey(target), state, forSingleton);
     return value instanceof Pending ? value : new Untouched(value);
   };
 
 class LazyHandle implements Lazy<unknown> {
   readonly #node: DeferredNode;
   readonly #state: BuildScope;
-  readonly #builtFor: Cell | undefined;
+  readonly #forSingleton: Cell | undefined;
   readonly #holder: Slot | undefined;
   #remembered: unknown = UNUSED;
 
-  constructor(node: DeferredNode, state: BuildScope, builtFor: Cell | undefined) {
+  constructor(node: DeferredNode, state: BuildScope, forSingleton: Cell | undefined) {
     this.#node = node;
     this.#state = state;
-    this.#builtFor = builtFor;
+    this.#forSingleton = forSingleton;
     // No plan knows who takes a handle with a marker.
     this.#holder = node.holder ?? currentBuild<Construction>()?.resolver.node.slot;
   }
@@ -74,6 +74,6 @@ class LazyHandle implements Lazy<unknown> {
     if (!servesItsInstances(state)) throw closedError(state, 'resolve', key);
     const resolver = state.container.resolvers.forKey(key);
     if (this.#holder !== undefined) noteLazyUse(state, this.#holder, resolver.node.key);
-    return (this.#remembered = ask(key, resolver, state, this.#builtFor));
+    return (this.#remembered = ask(key, resolver, state, this.#forSingleton));
   }
 }

@@ -43,7 +43,7 @@ export class Pending implements Work, Waiter {
   readonly resolver: Resolver;
   readonly state: BuildScope;
   /** The cell of the singleton that it is, or is being built for. */
-  readonly builtFor: Cell | undefined;
+  readonly forSingleton: Cell | undefined;
   /** The cell that it will fill. */
   readonly cell: Cell | undefined;
   task: Task;
@@ -71,13 +71,13 @@ export class Pending implements Work, Waiter {
   constructor(
     resolver: Resolver,
     state: BuildScope,
-    builtFor: Cell | undefined,
+    forSingleton: Cell | undefined,
     cell: Cell | undefined,
     task: Task,
   ) {
     this.resolver = resolver;
     this.state = state;
-    this.builtFor = builtFor;
+    this.forSingleton = forSingleton;
     this.cell = cell;
     this.task = task;
   }

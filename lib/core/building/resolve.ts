@@ -24,9 +24,10 @@ export function resolve(
   key: Key,
   resolver: Resolver,
   state: BuildScope,
-  builtFor: Cell | undefined,
+  forSingleton: Cell | undefined,
 ): unknown {
-  if (activity.count !== 0 || builtFor !== undefined) return checkAndBuild(key, resolver, state, builtFor);
+  if (activity.count !== 0 || forSingleton !== undefined)
+    return checkAndBuild(key, resolver, state, forSingleton);
   if (resolver.isReady) return resolver.value;
   const isChecked =
     state.parent === undefined
@@ -40,15 +41,15 @@ export function resolveNow(
   key: Key,
   resolver: Resolver,
   state: BuildScope,
-  builtFor: Cell | undefined,
+  forSingleton: Cell | undefined,
 ): unknown {
-  if (!resolver.mayWait) return resolve(key, resolver, state, builtFor);
+  if (!resolver.mayWait) return resolve(key, resolver, state, forSingleton);
   if (resolver.reachesAsync) {
-    const refusal = refusalOf(resolver, state, builtFor);
+    const refusal = refusalOf(resolver, state, forSingleton);
     if (refusal !== undefined) throw refusal.toError();
     refuseKnownAsync(resolver, state);
   }
-  const value = resolve(key, resolver, state, builtFor);
+  const value = resolve(key, resolver, state, forSingleton);
   if (value instanceof Pending) throw notReady(value);
   return value;
 }
@@ -71,36 +72,52 @@ function buildForCaller(resolver: Resolver, state: BuildScope): unknown {
 }
 
 /** A key's first resolve, a call back from a provider, or one that has to change the ambient scope. */
-function checkAndBuild(key: Key, resolver: Resolver, state: BuildScope, builtFor: Cell | undefined): unknown {
+function checkAndBuild(
+  key: Key,
+  resolver: Resolver,
+  state: BuildScope,
+  forSingleton: Cell | undefined,
+): unknown {
   try {
-    const refusal = refusalOf(resolver, state, builtFor);
+    const refusal = refusalOf(resolver, state, forSingleton);
     if (refusal !== undefined) throw refusal;
     // What the root builds for its caller is the caller's, and may use the caller's scope.
-    const staysInScope = isCurrent(state) || (state.parent === undefined && builtFor === undefined);
+    const staysInScope = isCurrent(state) || (state.parent === undefined && forSingleton === undefined);
     return staysInScope
-      ? buildChecked(key, resolver, state, builtFor)
-      : makeCurrent(state, buildChecked, key, resolver, state, builtFor);
+      ? buildChecked(key, resolver, state, forSingleton)
+      : makeCurrent(state, buildChecked, key, resolver, state, forSingleton);
   } catch (thrown) {
     throw asError(thrown);
   }
 }
 
-function buildChecked(key: Key, resolver: Resolver, state: BuildScope, builtFor: Cell | undefined): unknown {
+function buildChecked(
+  key: Key,
+  resolver: Resolver,
+  state: BuildScope,
+  forSingleton: Cell | undefined,
+): unknown {
   if (has(resolver.node, Trait.unloaded))
-    return afterLoading(resolver, state, () => resolve(key, resolver.source.forKey(key), state, builtFor));
-  return activity.count === 0 && builtFor === undefined
+    return afterLoading(resolver, state, () =>
+      resolve(key, resolver.source.forKey(key), state, forSingleton),
+    );
+  return activity.count === 0 && forSingleton === undefined
     ? buildForCaller(resolver, state)
-    : buildForCallBack(resolver, state, builtFor);
+    : buildForCallBack(resolver, state, forSingleton);
 }
 
 /** What planning has found against resolving it here. If nothing, the resolver remembers that. */
-function refusalOf(resolver: Resolver, state: BuildScope, builtFor: Cell | undefined): Failure | undefined {
+function refusalOf(
+  resolver: Resolver,
+  state: BuildScope,
+  forSingleton: Cell | undefined,
+): Failure | undefined {
   const { node } = resolver;
   if (node.failed) return failureOf(state.container.plan, node);
   if (resolver.checkedFor === 'root') return undefined;
   const isRoot = state.parent === undefined;
-  const refusal = isRoot ? refusalAtRoot(state.container.plan, node, builtFor?.slot.node) : undefined;
+  const refusal = isRoot ? refusalAtRoot(state.container.plan, node, forSingleton?.slot.node) : undefined;
   if (refusal === undefined && !has(node, Trait.unloaded))
-    resolver.checkedFor = isRoot && builtFor === undefined ? 'root' : 'scope';
+    resolver.checkedFor = isRoot && forSingleton === undefined ? 'root' : 'scope';
   return refusal;
 }

@@ -7,13 +7,13 @@ import type { ScopeState } from '../scopes/scope-state.js';
 import type { BuildScope, ResolverSource } from './host.js';
 
 /**
- * Gives the instance or a `Pending` for it, or throws a `Failure`. `builtFor` is the cell of the singleton that is
+ * Gives the instance or a `Pending` for it, or throws a `Failure`. `forSingleton` is the cell of the singleton that is
  * being built, if any, which will own the transients made for it.
  */
 export type BuildFunction<N extends Node = Node> = (
   resolver: Resolver<N>,
   state: BuildScope,
-  builtFor: Cell | undefined,
+  forSingleton: Cell | undefined,
 ) => unknown;
 
 /** A checked node, with all that building it has taught. It is dropped with its plan. */
@@ -87,9 +87,9 @@ export class Resolver<N extends Node = Node> {
 export type ProviderResolver = Resolver<ProviderNode>;
 
 /** Builds by the fastest way that the resolver has. See `BuildFunction`. */
-export function build(resolver: Resolver, state: BuildScope, builtFor: Cell | undefined): unknown {
+export function build(resolver: Resolver, state: BuildScope, forSingleton: Cell | undefined): unknown {
   if (resolver.isReady) return resolver.value;
-  return (resolver.hot ?? resolver.source.warmUp(resolver, state))(resolver, state, builtFor);
+  return (resolver.hot ?? resolver.source.warmUp(resolver, state))(resolver, state, forSingleton);
 }
 
 /** The nearest scope of a node's level, if there is one. */

@@ -18,26 +18,26 @@ export const plainFactory = { asked: undefined as Pending[] | undefined };
 export function receiveInstance(
   node: ProviderNode,
   state: BuildScope,
-  builtFor: Cell | undefined,
+  forSingleton: Cell | undefined,
   instance: object,
 ): void {
-  markFinished(track(state, node, instance, builtFor));
+  markFinished(track(state, node, instance, forSingleton));
 }
 
 /** Takes what a plain factory or generator returned, which was called with `plainFactory.asked` cleared. Gives what `construct` does. */
 export function receiveResult(
   resolver: ProviderResolver,
   state: BuildScope,
-  builtFor: Cell | undefined,
+  forSingleton: Cell | undefined,
   cell: Cell | undefined,
   returned: unknown,
 ): unknown {
   const generator = resolver.shortcut === 'generator' ? asGenerator(returned) : undefined;
   const result = generator === undefined ? returned : generator.next();
-  if (!isPromise(result)) return takeResult(resolver, state, builtFor, result, generator, undefined);
+  if (!isPromise(result)) return takeResult(resolver, state, forSingleton, result, generator, undefined);
 
   resolver.sawPromise();
-  const pending = new Pending(resolver, state, builtFor, cell, TAKE_RESULT);
+  const pending = new Pending(resolver, state, forSingleton, cell, TAKE_RESULT);
   pending.value = generator;
   pending.waitsOn = plainFactory.asked;
   plainFactory.asked = undefined;
@@ -47,11 +47,11 @@ export function receiveResult(
 /** Until it is done, the `value` of its `Pending` is the generator, if there is one. */
 const TAKE_RESULT: Task = {
   resume(pending, result) {
-    const { resolver, state, builtFor, value } = pending;
+    const { resolver, state, forSingleton, value } = pending;
     return takeResult(
       resolver as ProviderResolver,
       state,
-      builtFor,
+      forSingleton,
       result,
       value as CleanupGenerator | undefined,
       pending,
@@ -63,7 +63,7 @@ const TAKE_RESULT: Task = {
 function takeResult(
   resolver: ProviderResolver,
   state: BuildScope,
-  builtFor: Cell | undefined,
+  forSingleton: Cell | undefined,
   result: unknown,
   generator: CleanupGenerator | undefined,
   pending: Pending | undefined,
@@ -73,8 +73,8 @@ function takeResult(
   const disposer = resolver.checkResult?.(instance);
   const resource =
     generator === undefined
-      ? track(state, node, instance, builtFor, disposer)
-      : addResource(state, node.slot, instance, builtFor, generator);
+      ? track(state, node, instance, forSingleton, disposer)
+      : addResource(state, node.slot, instance, forSingleton, generator);
   pending?.refuseIfLate(resource);
   if (disposer === undefined) {
     checkAwaited(resolver, instance, node.slot.provider.kind, state);

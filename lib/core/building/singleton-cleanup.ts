@@ -12,7 +12,7 @@ type Choice = (singleton: Cell) => boolean;
 
 export function hasAnythingFor(root: ScopeState, singleton: Cell): boolean {
   return (
-    listResources(root).some(({ builtFor }) => builtFor === singleton) ||
+    listResources(root).some(({ forSingleton }) => forSingleton === singleton) ||
     underWay(root, (cell) => cell === singleton).length > 0
   );
 }
@@ -32,11 +32,11 @@ export function cleanUpSingletons(
       const resources = dependentsFirst(root);
       replaceResources(
         root,
-        resources.filter(({ builtFor }) => !isRetired(builtFor!)),
+        resources.filter(({ forSingleton }) => !isRetired(forSingleton!)),
       );
       return await cleanUpAll(
         root,
-        resources.filter(({ builtFor }) => isRetired(builtFor!)),
+        resources.filter(({ forSingleton }) => isRetired(forSingleton!)),
         failed,
       );
     } finally {
@@ -56,5 +56,7 @@ export async function whenBuilt(root: ScopeState, isWanted: Choice): Promise<voi
 /** What is being built for these singletons. */
 export function underWay(root: ScopeState, isWanted: Choice): Pending[] {
   const building = root.runningWork().filter((work) => work instanceof Pending);
-  return building.filter(({ builtFor, done }) => !done && builtFor !== undefined && isWanted(builtFor));
+  return building.filter(
+    ({ forSingleton, done }) => !done && forSingleton !== undefined && isWanted(forSingleton),
+  );
 }

@@ -58,9 +58,14 @@ export function yielded(first: unknown): unknown {
   return value;
 }
 
-function invoke(callable: Callable, self: unknown, args: unknown[], { state, builtFor }: Pending): unknown {
+function invoke(
+  callable: Callable,
+  self: unknown,
+  args: unknown[],
+  { state, forSingleton }: Pending,
+): unknown {
   return showsMarkers(callable.signature)
-    ? state.container.injector.callProvider(callable, self, args, state, builtFor)
+    ? state.container.injector.callProvider(callable, self, args, state, forSingleton)
     : callable.fn.apply(self, args);
 }
 

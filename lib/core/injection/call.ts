@@ -6,7 +6,7 @@ import { Pending } from '../building/pending.js';
 import { resolve } from '../building/resolve.js';
 import type { Resolver } from '../building/resolver.js';
 import type { Key } from '../keys/key.js';
-import { isOpen } from '../keys/substitute.js';
+import { hasTypeArg } from '../keys/substitute.js';
 import type { Callable } from '../reflection/callable.js';
 import { MarkerKeys } from '../reflection/marker-keys.js';
 import { markers, type MarkerSource } from '../reflection/marker-source.js';
@@ -45,7 +45,7 @@ export class Call implements MarkerSource, RunningCall {
   /** One of `ScopeUse`. */
   use: number;
   /** The cell of the singleton that a factory or a hook is building. */
-  builtFor: Cell | undefined = undefined;
+  forSingleton: Cell | undefined = undefined;
   markersLeft = 0;
   /** Set when an attempt has ended early, with what has to be done before the next. */
   waiting: Pending[] | undefined = undefined;
@@ -210,7 +210,7 @@ export class Call implements MarkerSource, RunningCall {
   private build(index: number, named: Key, isMarked: boolean, known: Resolver | undefined): unknown {
     // A marker in a method of a generic class may use that class's type arguments.
     const key =
-      known === undefined && isMarked && isOpen(named)
+      known === undefined && isMarked && hasTypeArg(named)
         ? bindToInstance(named, this.self, this.callable.fn)
         : named;
     const { state } = this;
@@ -219,7 +219,7 @@ export class Call implements MarkerSource, RunningCall {
     if (
       state.phase !== Phase.open &&
       !servesItsInstances(state) &&
-      !(resolver.isReady && state.closed !== undefined)
+      !(resolver.isReady && state.closePromise !== undefined)
     )
       throw closedError(state, 'resolve', key);
     if (resolver.isReady && activity.count === 0) return resolver.value;
@@ -243,7 +243,7 @@ export class Call implements MarkerSource, RunningCall {
     const outer = markers.source;
     markers.source = undefined;
     try {
-      return resolve(key, resolver, this.state, this.builtFor);
+      return resolve(key, resolver, this.state, this.forSingleton);
     } catch (error) {
       return new Thrown(error);
     } finally {

@@ -41,10 +41,10 @@ export function callProvider(
   self: unknown,
   args: unknown[],
   state: ScopeState,
-  builtFor: Cell | undefined,
+  forSingleton: Cell | undefined,
 ): unknown {
   const call = new Call(callable, undefined, state as CallScope, ScopeUse.borrows, self, args);
-  call.builtFor = builtFor;
+  call.forSingleton = forSingleton;
   const result = call.attempt();
   return call.waiting === undefined ? result : call.retry((made) => new Untouched(made));
 }

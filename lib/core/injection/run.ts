@@ -2,7 +2,7 @@
 import type { Pending, Waiter } from '../building/pending.js';
 import { closeThen } from '../scopes/closing.js';
 import { commitThen } from '../scopes/commit.js';
-import type { Sequel } from '../scopes/hooks.js';
+import type { Continuation } from '../scopes/hooks.js';
 import { callsEnded } from '../scopes/running-calls.js';
 import type { WorkError } from '../scopes/scope-state.js';
 import type { Call } from './call.js';
@@ -44,7 +44,7 @@ function attempt(call: Call, onReturn: OnReturn | undefined): Promise<unknown> |
  * The steps in order: wait for dependencies, call, commit, close. Each calls the next from its own callback, because
  * awaiting them would make a `run` with a transaction a third slower.
  */
-class Run implements Waiter, Sequel {
+class Run implements Waiter, Continuation {
   private readonly call: Call;
   private readonly onReturn: OnReturn | undefined;
   private resolve: ((result: unknown) => void) | undefined = undefined;

@@ -82,10 +82,10 @@ export function closeGeneric(open: Key, args: readonly Key[]): Token {
 }
 
 /** Splits a closed generic, named or not, into the key of its open registration and its arguments. */
-export function openGeneric(key: Key): { open: Key; args: readonly Key[] } | undefined {
+export function splitGeneric(key: Key): { open: Key; args: readonly Key[] } | undefined {
   if (hasForm(key, 'generic')) return { open: key.parts[0]!, args: key.parts.slice(1) };
   if (!hasForm(key, 'named')) return undefined;
-  const inner = openGeneric(key.parts[0]!);
+  const inner = splitGeneric(key.parts[0]!);
   return inner && { open: derive('named', [inner.open], key.detail), args: inner.args };
 }
 

@@ -6,7 +6,7 @@ import { TypeReference } from './type-reference.js';
 
 /** Puts type arguments into a dependency of an open generic. A `typeArg` with no argument stays. */
 export function bindDependency(key: Key, args: readonly Key[]): Key {
-  if (!isOpen(key)) return key;
+  if (!hasTypeArg(key)) return key;
   if (key.form === 'typeArg') return derive('argument', [bindArgument(key, args)]);
   if (key.form === 'inline') return args.length > 0 ? derive('inline', args, key.detail) : key;
   const wrapsDependency = key.form === 'optional' || key.form === 'lazy' || key.form === 'choice';
@@ -15,25 +15,25 @@ export function bindDependency(key: Key, args: readonly Key[]): Key {
 
 /** The same for a key that stands as a type argument itself. */
 export function bindArgument(key: Key, args: readonly Key[]): Key {
-  if (!isOpen(key)) return key;
+  if (!hasTypeArg(key)) return key;
   if (key.form === 'typeArg') return args[key.detail as number] ?? key;
   return mapParts(key, (part) => bindArgument(part, args));
 }
 
-export function isOpen(key: unknown): key is DerivedKey & { readonly open: true } {
+export function hasTypeArg(key: unknown): key is DerivedKey & { readonly open: true } {
   return typeof key === 'object' && key instanceof DerivedKey && key.open;
 }
 
-/** Whether `settle` may give another key for this one, now or later. */
+/** Whether `dereference` may give another key for this one, now or later. */
 export function isProvisional(key: Key): boolean {
   return key instanceof DerivedKey ? key.provisional : key instanceof TypeReference;
 }
 
 /** Replaces each type reference whose class has been loaded by that class. */
-export function settle(key: Key, seen?: Map<Key, Key>): Key {
+export function dereference(key: Key, seen?: Map<Key, Key>): Key {
   if (key instanceof TypeReference) {
-    const settled = key.settle();
-    return settled === key ? key : settle(settled, seen);
+    const target = key.dereference();
+    return target === key ? key : dereference(target, seen);
   }
   if (!(key instanceof DerivedKey) || !key.provisional) return key;
   // Arguments repeat, as in Pair<T, T>, which would make the walk exponential.
@@ -41,7 +41,7 @@ export function settle(key: Key, seen?: Map<Key, Key>): Key {
   if (!known.has(key))
     known.set(
       key,
-      mapParts(key, (part) => settle(part, known)),
+      mapParts(key, (part) => dereference(part, known)),
     );
   return known.get(key)!;
 }

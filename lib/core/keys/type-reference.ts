@@ -3,7 +3,7 @@ import { type Key, Token } from './key.js';
 /** A type named in transformed code, whose class (if it has one) may not have been loaded yet. */
 export abstract class TypeReference<T = unknown> extends Token<T> {
   /** The key that it stands for now: itself while its class is not loaded, and for ever if it has none. */
-  abstract settle(): Key;
+  abstract dereference(): Key;
   /** Loads the module that declares the class. */
   load?(): Promise<unknown>;
   /** The class is in a package, which the transform does not stamp. */

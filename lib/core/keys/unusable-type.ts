@@ -12,7 +12,7 @@ export class UnusableType extends TypeReference {
     super();
   }
 
-  settle(): Key {
+  dereference(): Key {
     return this;
   }
 }

@@ -10,7 +10,7 @@ import { CallNode } from './marker-plan.js';
 import type { MarkerSurvey } from './marker-survey.js';
 import { type Finding, findProblems } from './problems.js';
 import { isTemplate } from './survey.js';
-import { isOpen } from '../keys/substitute.js';
+import { hasTypeArg } from '../keys/substitute.js';
 
 /** Every problem of the survey, with a missing key named at each place that asks for it. */
 export function findCallProblems(survey: MarkerSurvey, container: ManagedContainer): Finding[] {
@@ -57,7 +57,7 @@ function missingAtEachPlace(survey: MarkerSurvey): Finding[] {
     return asked.flatMap((missing) => {
       if (missing.kind !== 'broken' || missing.problem!.code === 'LIMIT_EXCEEDED') return [];
       const path = [...survey.pathTo(node), missing];
-      if (isOpen(missing.key) && isTemplate(path[0]!)) return [];
+      if (hasTypeArg(missing.key) && isTemplate(path[0]!)) return [];
       if (!worded.has(missing)) worded.set(missing, { ...missing.problem! });
       return { error: errorOf(worded.get(missing)!, path), nodes: [missing] };
     });

@@ -4,7 +4,7 @@ import { isFunctionToInject } from '../injection/functions.js';
 import { handlerBehind } from '../injection/handler.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
-import { settle } from '../keys/substitute.js';
+import { dereference } from '../keys/substitute.js';
 import { failureOf } from '../planning/check.js';
 import type { Node } from '../planning/node.js';
 import { neighboursOf, reachable } from '../planning/search.js';
@@ -24,7 +24,7 @@ export function dependsOn(container: ManagedContainer, dependent: Key | Function
   const start = isFunction ? linkFunction(plan, dependent as Function) : plan.link(dependent as Key);
   if (start.kind === 'broken') throw failureOf(plan, start).toError();
 
-  const wanted = settle(dependency);
+  const wanted = dereference(dependency);
   const needsOf = (node: Node): readonly Node[] => [
     ...container.callBacks.extend(plan, node, neighboursOf(plan, node)),
     ...plan.methodsOf(node),

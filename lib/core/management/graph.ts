@@ -1,6 +1,6 @@
 import type { ManagedContainer } from './host.js';
 import type { ErrorCode } from '../errors/dependency-error.js';
-import { isOpen } from '../keys/substitute.js';
+import { hasTypeArg } from '../keys/substitute.js';
 import { untracedScopeKey } from '../keys/scope-key.js';
 import { type Node, ProviderNode } from '../planning/node.js';
 import type { Lifetime, ProviderKind } from '../registry/provider.js';
@@ -127,7 +127,7 @@ export function graphOf(
 function kindOf(node: Node, survey: Survey, atFault: ReadonlySet<Node>): GraphNode['kind'] | undefined {
   if (node instanceof CallNode || survey.handlers.has(node)) return 'handler';
   if (node.slot !== undefined) return node.slot.provider.kind;
-  if (node.kind === 'unloaded') return isOpen(node.key) ? undefined : 'import';
+  if (node.kind === 'unloaded') return hasTypeArg(node.key) ? undefined : 'import';
   if (node.kind === 'broken') return atFault.has(node) ? 'missing' : undefined;
   return node.kind === 'scope' && node.key !== untracedScopeKey ? 'scope' : undefined;
 }

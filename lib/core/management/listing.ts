@@ -54,7 +54,7 @@ export function listProviders(
       `The lifetimes are: ${LIFETIMES.join(', ')}.`,
     );
   }
-  container.registry.settleKeys();
+  container.registry.dereferenceKeys();
   return container.registry
     .providers()
     .map(({ key, kind, lifetime, level, module, multi }) => {

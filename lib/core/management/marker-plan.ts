@@ -7,9 +7,9 @@ import { type Marker, probeMarkers } from '../injection/probe.js';
 import { DerivedKey } from '../keys/derived-key.js';
 import { baseOf } from '../keys/generic.js';
 import type { Key } from '../keys/key.js';
-import { isOpen } from '../keys/substitute.js';
+import { hasTypeArg } from '../keys/substitute.js';
 import { SHALLOW_NESTING } from '../planning/limits.js';
-import { broken, NO_NODES, type Node, PlainNode, ProviderNode, type Step } from '../planning/node.js';
+import { broken, NO_NODES, type Node, StructuralNode, ProviderNode, type Step } from '../planning/node.js';
 import { Plan, type PlanSource } from '../planning/plan.js';
 import { behindAliases, typeArgumentsOf } from '../planning/recipe.js';
 import { type Callable, callableOf } from '../reflection/callable.js';
@@ -22,7 +22,7 @@ import { HIDDEN_SOURCE } from '../reflection/signature.js';
 export type Role = 'route' | 'job' | 'method' | 'function';
 
 /** Stands for a function that is called with injection, and depends on what that will ask for. */
-export class CallNode extends PlainNode {
+export class CallNode extends StructuralNode {
   readonly role: Role;
   readonly handler: Handler | undefined;
   /** The provider whose instances have this method. */
@@ -157,7 +157,7 @@ export class MarkerPlan extends Plan {
       if (isGiven(position) && !isNested) return [];
       if (reason !== undefined) return (this.#note(node, place, name, reason), []);
       if (key === undefined) return broken('Dependency()', markerWithoutKeyAt(place, name));
-      const isBound = isOpen(key) && owner?.slot !== undefined;
+      const isBound = hasTypeArg(key) && owner?.slot !== undefined;
       const bound = isBound
         ? bindToPrototype(key, instancePrototypeOf(owner, true) ?? null, typeArgumentsOf(owner), callable.fn)
         : key;

@@ -3,7 +3,7 @@ import { errorOf, plainStop } from '../errors/failure.js';
 import { closeFailed } from '../errors/run-problems.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
-import { settle } from '../keys/substitute.js';
+import { dereference } from '../keys/substitute.js';
 import { behindAliases } from '../planning/recipe.js';
 import { checkRegistrable, misregistered } from '../registry/check-options.js';
 import { type RawOptions, toProvider } from '../registry/normalise.js';
@@ -71,8 +71,8 @@ export class Overrides {
     const { plan, settings, registry } = this.#container;
     const replaced =
       behindAliases(plan, plan.link(key)).slot?.provider ??
-      plan.providerFor(settle(key)) ??
-      registry.providers().find((provider) => provider.key === settle(key));
+      plan.providerFor(dereference(key)) ??
+      registry.providers().find((provider) => provider.key === dereference(key));
     if (replaced === undefined && stated === undefined) {
       const summary = `Cannot override ${keyName(key)}: it has no provider.`;
       throw errorOf(

@@ -4,7 +4,7 @@ import { cycle, hookWithoutProvider } from '../errors/plan-problems.js';
 import { hasForm } from '../keys/derived-key.js';
 import { baseOf } from '../keys/generic.js';
 import { keyName } from '../keys/key-name.js';
-import { isOpen, settle } from '../keys/substitute.js';
+import { hasTypeArg, dereference } from '../keys/substitute.js';
 import { mayAwaitArgument } from '../keys/unusable-type.js';
 import { pathToProblem } from '../planning/check.js';
 import type { Node } from '../planning/node.js';
@@ -65,7 +65,7 @@ function problemsOfNodes(survey: Survey): Finding[] {
       )
         continue;
       const path = [...survey.pathTo(node), neighbour];
-      if (!(isOpen(neighbour.key) && isTemplate(path[0]!))) report(neighbour, path);
+      if (!(hasTypeArg(neighbour.key) && isTemplate(path[0]!))) report(neighbour, path);
     }
   }
   for (const node of nodes)
@@ -75,7 +75,7 @@ function problemsOfNodes(survey: Survey): Finding[] {
 
 function hooksWithoutProvider({ plan }: Survey): Finding[] {
   const findings: Finding[] = [];
-  for (const key of new Set(plan.catalogue.hooks.map((hook) => settle(hook.key)))) {
+  for (const key of new Set(plan.catalogue.hooks.map((hook) => dereference(hook.key)))) {
     if (plan.providerFor(key) !== undefined || plan.catalogue.hasFormsOf(key)) continue;
     findings.push({
       error: errorOf(hookWithoutProvider(keyName(key)), [plainStop(keyName(key))]),

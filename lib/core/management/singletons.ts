@@ -1,7 +1,7 @@
 // Takes singletons out of service while their container stays open.
 import type { ManagedContainer } from './host.js';
 import type { Key } from '../keys/key.js';
-import { settle } from '../keys/substitute.js';
+import { dereference } from '../keys/substitute.js';
 import type { Node } from '../planning/node.js';
 import { reachable } from '../planning/search.js';
 import type { Slot } from '../planning/slot.js';
@@ -11,7 +11,7 @@ import { standsFor, Survey } from './survey.js';
 
 /** The singletons that are the key's own or would be built on it, whether or not they hold an instance now. */
 export function singletonsOn(container: ManagedContainer, given: Key): Slot[] {
-  const key = settle(given);
+  const key = dereference(given);
   const survey = new Survey(container);
   const { plan } = survey;
   const used = [...container.slots].filter(

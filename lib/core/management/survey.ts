@@ -3,7 +3,7 @@ import type { ManagedContainer } from './host.js';
 import type { Key } from '../keys/key.js';
 import { needsTypeArguments } from '../planning/catalogue.js';
 import { check } from '../planning/check.js';
-import { type Node, PlainNode } from '../planning/node.js';
+import { type Node, StructuralNode } from '../planning/node.js';
 import { Plan } from '../planning/plan.js';
 import { neighboursOf } from '../planning/search.js';
 import type { CallBackLog } from '../scopes/call-back-log.js';
@@ -65,7 +65,7 @@ export class Survey<P extends Plan = Plan> {
 function calledSoFar({ callSites }: ManagedContainer, plan: Plan): Node[] {
   return [...callSites.bySource.values()].flatMap(({ name, asked }) => {
     if (asked.size === 0) return [];
-    const handler = new PlainNode('list', name);
+    const handler = new StructuralNode('list', name);
     handler.dependencies = [...asked].map((key, position) => plan.link(key, handler, position));
     return handler;
   });

@@ -1,9 +1,9 @@
 import { nearName } from '../errors/near-names.js';
 import { hasForm } from '../keys/derived-key.js';
-import { baseOf, closeGeneric, openGeneric } from '../keys/generic.js';
+import { baseOf, closeGeneric, splitGeneric } from '../keys/generic.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
-import { isOpen, settle } from '../keys/substitute.js';
+import { hasTypeArg, dereference } from '../keys/substitute.js';
 import { blueprintOfClass, blueprintOfFunction, blueprintOfListedClass } from '../reflection/blueprint.js';
 import { baseClassOf } from '../reflection/classes.js';
 import { constructorMarkersOf } from '../reflection/constructor-markers.js';
@@ -32,20 +32,20 @@ export class Catalogue {
   providerFor(key: Key): Provider | undefined {
     const exact = this.#registry.find(key);
     if (exact !== undefined) return exact;
-    const closed = openGeneric(key);
+    const closed = splitGeneric(key);
     const open = closed && this.#registry.find(closed.open);
-    if (open !== undefined || !this.#registry.settleKeys()) return open;
+    if (open !== undefined || !this.#registry.dereferenceKeys()) return open;
     this.#byBase = undefined;
     return this.providerFor(key);
   }
 
   /** What `all(key)` collects, in order. */
   matchesOf(key: Key): Match[] {
-    const wanted = openGeneric(key);
+    const wanted = splitGeneric(key);
     return this.#relatives(baseOf(key)).flatMap((provider): Match[] => {
       if (hasForm(key, 'named') && !(hasForm(provider.key, 'named') && provider.key.detail === key.detail))
         return [];
-      const registered = openGeneric(provider.key);
+      const registered = splitGeneric(provider.key);
       if (wanted === undefined)
         return registered || !needsTypeArguments(provider) ? [[provider, provider.key]] : [];
       if (registered !== undefined) {
@@ -62,9 +62,9 @@ export class Catalogue {
   hooksFor(key: Key): readonly Hook[] {
     if (this.hooks.length === 0) return NO_HOOKS;
     const byKey = (this.#hooksByKey ??= group(this.hooks.keys(), (index) => [
-      settle(this.hooks[index]!.key),
+      dereference(this.hooks[index]!.key),
     ]));
-    const open = openGeneric(key)?.open;
+    const open = splitGeneric(key)?.open;
     const indices = [...(byKey.get(key) ?? []), ...((open !== undefined && byKey.get(open)) || [])];
     return indices.sort((a, b) => a - b).map((index) => this.hooks[index]!);
   }
@@ -72,13 +72,13 @@ export class Catalogue {
   /** Whether the key has `multi` providers, or closed forms that are registered. */
   hasFormsOf(key: Key): boolean {
     return this.#relatives(baseOf(key)).some(
-      (provider) => provider.key === key || openGeneric(provider.key)?.open === key,
+      (provider) => provider.key === key || splitGeneric(provider.key)?.open === key,
     );
   }
 
-  /** Takes in the type references that have settled since it was made. */
+  /** Takes in the type references whose classes have loaded since it was made. */
   refresh(): void {
-    this.#registry.settleKeys();
+    this.#registry.dereferenceKeys();
     this.#byBase = this.#hooksByKey = undefined;
   }
 
@@ -121,10 +121,10 @@ export class Catalogue {
 export function needsTypeArguments(provider: Provider): boolean {
   const { kind, target, inject, typeArguments } = provider;
   if (typeArguments !== undefined) return false;
-  if (kind === 'alias') return isOpen(target);
+  if (kind === 'alias') return hasTypeArg(target);
   const usesOne = (key: Key): boolean => {
     if (hasForm(key, 'choice')) return usesOne(key.parts[0]!);
-    return hasForm(key, 'inline') ? needsTypeArguments(key.detail as Provider) : isOpen(key);
+    return hasForm(key, 'inline') ? needsTypeArguments(key.detail as Provider) : hasTypeArg(key);
   };
   try {
     const isFunction = kind === 'factory' || kind === 'generator';

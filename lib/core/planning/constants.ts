@@ -4,7 +4,7 @@ import { unknownConstant } from '../errors/plan-problems.js';
 import { DerivedKey, hasForm } from '../keys/derived-key.js';
 import { baseOf } from '../keys/generic.js';
 import type { Key } from '../keys/key.js';
-import { settle } from '../keys/substitute.js';
+import { dereference } from '../keys/substitute.js';
 import { TypeReference } from '../keys/type-reference.js';
 import type { Registry } from '../registry/registry.js';
 import type { Catalogue } from './catalogue.js';
@@ -24,7 +24,7 @@ export class PendingConstants {
     this.#catalogue = catalogue;
   }
 
-  /** A node that loads what a settled key waits for, or says why it cannot. Nothing if it need not wait. */
+  /** A node that loads what a dereferenced key waits for, or says why it cannot. Nothing if it need not wait. */
   nodeFor(key: DerivedKey): Node | undefined {
     const pending = this.of(key);
     if (pending.length === 0) return undefined;
@@ -42,7 +42,7 @@ export class PendingConstants {
     if (!hasForm(closed, 'generic') && !hasForm(closed, 'named')) return [];
     const base = baseOf(closed);
     this.#registered ??= this.#registry.provisionalKeys().filter((each) => constantsIn(each).length > 0);
-    const forms = this.#registered.map((each) => settle(each)).filter((each) => baseOf(each) === base);
+    const forms = this.#registered.map((each) => dereference(each)).filter((each) => baseOf(each) === base);
     // Another container may have loaded them.
     if (forms.length > 0) this.#catalogue.refresh();
     const pending = [closed, ...forms].flatMap((each) => constantsIn(each));

@@ -7,7 +7,13 @@ import { schemaOf } from './schema.js';
 import type { Slot } from './slot.js';
 
 /** One vertex of a plan: what a key comes to. Only planning writes to it, and not once it is checked. */
-export type Node = ProviderNode | ConstantNode | DeferredNode | ScopeValueNode | UnloadedNode | PlainNode;
+export type Node =
+  | ProviderNode
+  | ConstantNode
+  | DeferredNode
+  | ScopeValueNode
+  | UnloadedNode
+  | StructuralNode;
 
 /** What holds of a node and all that it needs, as bits. */
 export const Trait = {
@@ -166,14 +172,14 @@ export class UnloadedNode extends BaseNode<'unloaded'> {
 }
 
 /** The list of its dependencies, the owning scope, or a key that cannot be resolved. */
-export class PlainNode extends BaseNode<'list' | 'scope' | 'broken', undefined> {
+export class StructuralNode extends BaseNode<'list' | 'scope' | 'broken', undefined> {
   constructor(kind: 'list' | 'scope' | 'broken', key: Key) {
     super(kind, key, undefined, kind === 'list' ? undefined : NO_NODES);
   }
 }
 
 export function broken(key: Key, problem: Problem): Node {
-  const node = new PlainNode('broken', key);
+  const node = new StructuralNode('broken', key);
   node.problem = problem;
   return node;
 }

@@ -1,4 +1,4 @@
-// Settles the key of each parameter, from a registration and from what its class or factory says.
+// Decides the key of each parameter, from a registration and from what its class or factory says.
 import { hasForm, isNullable } from '../keys/derived-key.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';

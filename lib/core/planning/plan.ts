@@ -14,7 +14,7 @@ import { baseOf, closeGeneric } from '../keys/generic.js';
 import { isKey, type Key, Token } from '../keys/key.js';
 import { describeKind, keyName } from '../keys/key-name.js';
 import { scopeKey, untracedScopeKey } from '../keys/scope-key.js';
-import { settle } from '../keys/substitute.js';
+import { dereference } from '../keys/substitute.js';
 import { TypeReference } from '../keys/type-reference.js';
 import { isClass } from '../reflection/classes.js';
 import type { AutoProviders } from '../registry/auto-providers.js';
@@ -29,7 +29,7 @@ import {
   ConstantNode,
   DeferredNode,
   type Node,
-  PlainNode,
+  StructuralNode,
   ProviderNode,
   ScopeValueNode,
   UnloadedNode,
@@ -65,7 +65,7 @@ export class Plan {
   #objectKeys = 0;
 
   constructor(source: PlanSource, isSurvey = false) {
-    source.registry.settleKeys();
+    source.registry.dereferenceKeys();
     this.source = source;
     this.catalogue = new Catalogue(source.registry);
     this.#constants = new PendingConstants(source.registry, this.catalogue);
@@ -114,14 +114,14 @@ export class Plan {
       if (key instanceof DerivedKey && key.form === 'generic' && this.#isRunaway(key)) {
         return broken(key, runawayGeneric(keyName(baseOf(key)), MAX_NESTING));
       }
-      const settled = settle(key);
-      if (settled !== key) return this.link(settled);
+      const dereferenced = dereference(key);
+      if (dereferenced !== key) return this.link(dereferenced);
       if (key instanceof TypeReference && key.problem !== undefined) return broken(key, invalid(key.problem));
       const derived =
         key instanceof DerivedKey ? (this.#constants.nodeFor(key) ?? this.#derived(key)) : undefined;
       if (derived !== undefined) return derived;
     }
-    if (key === scopeKey.current || key === untracedScopeKey) return new PlainNode('scope', key);
+    if (key === scopeKey.current || key === untracedScopeKey) return new StructuralNode('scope', key);
     if (this.#clashes.includes(key)) {
       return broken(key, { code: 'DUPLICATE_PROVIDER', summary: duplicateProvider(keyName(key)).message });
     }
@@ -163,7 +163,7 @@ export class Plan {
         // A Mongoose model is a key too, and may have a provider.
         return this.catalogue.providerFor(part) ? this.link(part) : new ConstantNode(key, part);
       case 'all':
-        return new PlainNode('list', key);
+        return new StructuralNode('list', key);
       case 'withArgs':
         return this.#withArguments(key, this.link(part));
     }

@@ -2,11 +2,11 @@
 import { formNotProvided, invalid, tooFewDependencies } from '../errors/plan-problems.js';
 import { providerFailed } from '../errors/run-problems.js';
 import { derive, type DerivedKey, EXACT } from '../keys/derived-key.js';
-import { closeGeneric, openGeneric } from '../keys/generic.js';
+import { closeGeneric, splitGeneric } from '../keys/generic.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import { value } from '../keys/modifiers.js';
-import { bindDependency, isOpen, settle } from '../keys/substitute.js';
+import { bindDependency, hasTypeArg, dereference } from '../keys/substitute.js';
 import {
   type Blueprint,
   blueprintOfClass,
@@ -69,11 +69,11 @@ export function typeArgumentsOf(node: Node): readonly Key[] {
 
 /** An alias from one open generic to another passes its type arguments on. */
 export function aliasTarget(alias: Provider, key: Key): Key {
-  const target = settle(alias.target as Key);
-  const args = openGeneric(key)?.args;
+  const target = dereference(alias.target as Key);
+  const args = splitGeneric(key)?.args;
   if (args === undefined) return target;
-  if (isOpen(target)) return bindDependency(target, args);
-  if (key === alias.key || openGeneric(target)) return target;
+  if (hasTypeArg(target)) return bindDependency(target, args);
+  if (key === alias.key || splitGeneric(target)) return target;
   return closeGeneric(target, typeArgumentsFor(alias, key) ?? args);
 }
 
@@ -245,7 +245,7 @@ class Recipe {
     const needed = new Array<Node>(keys.length);
     for (let index = 0; index < keys.length; index++) {
       let key = keys[index]!;
-      if (isOpen(key)) key = bindDependency(key, typeArgumentsOf(node));
+      if (hasTypeArg(key)) key = bindDependency(key, typeArgumentsOf(node));
       let dependency = this.#plan.link(key, node, this.dependencies.length + index);
       // The order of cleanup depends on who holds each handle.
       if (dependency.kind === 'lazy') {

@@ -1,6 +1,6 @@
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
-import { isProvisional, settle } from '../keys/substitute.js';
+import { isProvisional, dereference } from '../keys/substitute.js';
 import type { Provider } from '../registry/provider.js';
 import type { ProviderNode } from './node.js';
 
@@ -49,7 +49,7 @@ export class Slots {
     const forms = (slot.forms ??= new Map<Key, Slot>());
     let form = forms.get(key);
     if (form === undefined)
-      forms.set(key, (form = this.#settledTo(key, forms) ?? this.#create(provider, key)));
+      forms.set(key, (form = this.#earlierFormOf(key, forms) ?? this.#create(provider, key)));
     return form;
   }
 
@@ -61,8 +61,10 @@ export class Slots {
   }
 
   /** `Cache<User>` must keep its instance when the class `User` is loaded later. */
-  #settledTo(key: Key, forms: Map<Key, Slot>): Slot | undefined {
-    const earlier = this.#provisional.find((candidate) => forms.has(candidate) && settle(candidate) === key);
+  #earlierFormOf(key: Key, forms: Map<Key, Slot>): Slot | undefined {
+    const earlier = this.#provisional.find(
+      (candidate) => forms.has(candidate) && dereference(candidate) === key,
+    );
     if (isProvisional(key)) this.#provisional.push(key);
     return earlier === undefined ? undefined : forms.get(earlier);
   }

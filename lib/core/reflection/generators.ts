@@ -7,7 +7,7 @@ const HEADS_A_BLOCK = /^(?:if|for|await|while|switch|catch)$/;
 const known = new WeakMap<Function, boolean>();
 
 /** What comes after a `yield` within some code: more `code`, an `exit`, or the `end` of that code. */
-type Sequel = 'code' | 'exit' | 'end';
+type Follower = 'code' | 'exit' | 'end';
 
 /** False where the source does not show it, as for a function that only returns a generator. */
 export function skipsCleanupOnError(generator: Function): boolean {
@@ -19,26 +19,26 @@ export function skipsCleanupOnError(generator: Function): boolean {
   return known.get(generator)!;
 }
 
-/** One sequel for each `yield` whose error nothing handles. */
-function afterYields(items: readonly Item[]): Sequel[] {
+/** What follows each `yield` whose error nothing handles. */
+function afterYields(items: readonly Item[]): Follower[] {
   return items.flatMap((item, index) => {
     if (typeof item === 'string') return isYield(items, index) ? afterStatement(items, index) : [];
     if (isFunctionBody(items, index)) return [];
     const inner = afterYields(item.items);
     if (items[index - 1] === 'try') return inner.length > 0 ? afterTry(items, index) : [];
-    return inner.map((sequel) => (sequel === 'end' ? afterStatement(items, index) : sequel));
+    return inner.map((follower) => (follower === 'end' ? afterStatement(items, index) : follower));
   });
 }
 
 /** A `finally` is taken to hold the cleanup. So is a `catch`, unless it rethrows and code follows it. */
-function afterTry(items: readonly Item[], index: number): Sequel[] {
+function afterTry(items: readonly Item[], index: number): Follower[] {
   if (items[index + 1] !== 'catch') return [];
   const handler = index + (isGroup(items[index + 2], '(') ? 3 : 2);
   const rethrows = flatten([items[handler]!]).includes('throw');
   return rethrows && items[handler + 1] !== 'finally' ? [afterStatement(items, handler)] : [];
 }
 
-function afterStatement(items: readonly Item[], index: number): Sequel {
+function afterStatement(items: readonly Item[], index: number): Follower {
   let end = index;
   while (!endsStatement(items, end)) if (items[++end] === ',') return 'code';
   let start = index;

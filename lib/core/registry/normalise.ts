@@ -1,8 +1,8 @@
 import { derive } from '../keys/derived-key.js';
-import { baseOf, openGeneric, typeArg } from '../keys/generic.js';
+import { baseOf, splitGeneric, typeArg } from '../keys/generic.js';
 import { type Key, Token } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
-import { settle } from '../keys/substitute.js';
+import { dereference } from '../keys/substitute.js';
 import { TypeReference } from '../keys/type-reference.js';
 import { hasClassSyntax, prototypeOf } from '../reflection/classes.js';
 import { isByPosition, toPositions } from '../reflection/positions.js';
@@ -24,7 +24,7 @@ export function toProvider(
   options: RawOptions = NO_OPTIONS,
 ): Provider {
   checkRegistrable(given);
-  const key = given instanceof Token ? settle(given) : given;
+  const key = given instanceof Token ? dereference(given) : given;
   const source = checkOptions(key, options);
   checkCombination(by, lifetime, key, source, options);
 
@@ -32,7 +32,7 @@ export function toProvider(
     case undefined:
       return classProvider(by, lifetime, key, options, key);
     case 'useClass':
-      return classProvider(by, lifetime, key, options, settle(options.useClass!));
+      return classProvider(by, lifetime, key, options, dereference(options.useClass!));
     case 'useFactory':
       return shape(by, lifetime, key, options, 'factory', options.useFactory);
     case 'useGenerator':
@@ -80,8 +80,8 @@ export function toForwarder(
   const known = target === undefined ? ['override', 'ifAbsent'] : ['override', 'ifAbsent', 'multi'];
   for (const name in options) if (!known.includes(name)) throw unknownOption(key, name, known);
   return target === undefined
-    ? shape(by, 'scoped', settle(key), options, 'scope-value', undefined)
-    : shape(by, 'transient', settle(key), options, 'alias', target);
+    ? shape(by, 'scoped', dereference(key), options, 'scope-value', undefined)
+    : shape(by, 'transient', dereference(key), options, 'alias', target);
 }
 
 /** A case lives as long as the selector that chose it. */
@@ -111,7 +111,7 @@ function classProvider(
   const base = baseOf(classKey);
   let provider: Provider;
   if (base instanceof TypeReference && base.load !== undefined) {
-    provider = shape(by, lifetime, key, options, 'import', () => base.load!().then(() => base.settle()));
+    provider = shape(by, lifetime, key, options, 'import', () => base.load!().then(() => base.dereference()));
   } else if (typeof base === 'function' && prototypeOf(base) !== undefined && !(base instanceof Token)) {
     provider = shape(by, lifetime, key, options, 'class', base);
   } else {
@@ -121,7 +121,7 @@ function classProvider(
       'Say how to build it: { useClass } with a class, { useFactory } or { useValue }.',
     );
   }
-  if (base !== classKey) provider.typeArguments = openGeneric(classKey)?.args;
+  if (base !== classKey) provider.typeArguments = splitGeneric(classKey)?.args;
   return provider;
 }
 

@@ -32,7 +32,7 @@ export type InstanceHook = (instance: unknown) => unknown;
 
 /** The one shape that every registration is brought to. */
 export interface Provider {
-  /** Changes only when a type reference in it settles. */
+  /** Changes only when the class behind a type reference in it has loaded. */
   key: Key;
   readonly lifetime: Lifetime;
   readonly level: string | undefined;

@@ -1,7 +1,7 @@
 import { duplicateProvider } from '../errors/usage.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
-import { isProvisional, settle } from '../keys/substitute.js';
+import { isProvisional, dereference } from '../keys/substitute.js';
 import type { Hook, Provider } from './provider.js';
 import { ProviderTable } from './provider-table.js';
 
@@ -118,11 +118,11 @@ export class Registry {
   }
 
   /** Files providers anew if a class that one of their keys refers to has been loaded since. */
-  settleKeys(): boolean {
+  dereferenceKeys(): boolean {
     let changed = false;
-    for (const override of this.#overrides) override.key = settle(override.key);
+    for (const override of this.#overrides) override.key = dereference(override.key);
     for (const registry of this.#registries()) {
-      if (registry.#provisionalKeys.every((key) => settle(key) === key)) continue;
+      if (registry.#provisionalKeys.every((key) => dereference(key) === key)) continue;
       registry.#refile();
       changed = true;
     }
@@ -153,7 +153,7 @@ export class Registry {
     this.#clashes = [];
     for (const entry of this.#entries) {
       if (entry instanceof Registry || 'fn' in entry) continue;
-      entry.key = settle(entry.key);
+      entry.key = dereference(entry.key);
       if (!this.#table.file(entry)) this.#clashes.push(entry.key);
       if (isProvisional(entry.key)) this.#provisionalKeys.push(entry.key);
     }

@@ -6,7 +6,7 @@ import { isInsideResolve } from './activity.js';
 import { isCurrent, makeCurrent } from './ambient.js';
 import { cleanUp } from './cleanup.js';
 import { isCommitting } from './commit.js';
-import { follow, markHandled, type Sequel } from './hooks.js';
+import { follow, markHandled, type Continuation } from './hooks.js';
 import { dependentsFirst } from './order.js';
 import { runAfterRollback } from './outcome.js';
 import { rememberOwned, replaceResources } from './ownership.js';
@@ -54,7 +54,7 @@ export function closeScope(
     state.closing.failed ??= failed;
     state.closing.reportsToParent = false;
   }
-  return state.closed ?? CLOSED;
+  return state.closePromise ?? CLOSED;
 }
 
 function closingOf(state: ScopeState): Closing {
@@ -65,10 +65,14 @@ function noteFailure(state: ScopeState, failure: unknown): void {
   (closingOf(state).failures ??= []).push(failure);
 }
 
-export function closeThen(state: ScopeState, failed: WorkError | undefined, sequel: Sequel): void {
+export function closeThen(
+  state: ScopeState,
+  failed: WorkError | undefined,
+  continuation: Continuation,
+): void {
   if (state.phase !== Phase.open || failed !== undefined || isBusy(state))
-    follow(closeScope(state, failed), sequel);
-  else void startCleanups(state, sequel);
+    follow(closeScope(state, failed), continuation);
+  else void startCleanups(state, continuation);
 }
 
 function isBusy(state: ScopeState): boolean {
@@ -77,24 +81,24 @@ function isBusy(state: ScopeState): boolean {
 
 function begin(state: ScopeState, timeout: number): Promise<void> {
   if (!isBusy(state)) return startCleanups(state, undefined);
-  state.closed = CLOSED;
+  state.closePromise = CLOSED;
   return remember(state, drain(state, timeout));
 }
 
-function startCleanups(state: ScopeState, sequel: Sequel | undefined): Promise<void> {
+function startCleanups(state: ScopeState, continuation: Continuation | undefined): Promise<void> {
   state.phase = Phase.closed;
-  const isDrained = state.closed !== undefined;
-  state.closed ??= CLOSED;
+  const isDrained = state.closePromise !== undefined;
+  state.closePromise ??= CLOSED;
   if (state.parent === undefined || state.indexes !== undefined) prepareCleanups(state);
   const cleaning = isCurrent(state)
-    ? runCleanups(undefined, state, sequel)
-    : makeCurrent(state, runCleanups, undefined, state, sequel);
+    ? runCleanups(undefined, state, continuation)
+    : makeCurrent(state, runCleanups, undefined, state, continuation);
   return cleaning === undefined ? CLOSED : isDrained ? cleaning : remember(state, cleaning);
 }
 
 /** Keeps the promise for further callers of `close`, unless the scope has been released already. */
 function remember(state: ScopeState, closed: Promise<void>): Promise<void> {
-  if (state.closed !== undefined) state.closed = closed;
+  if (state.closePromise !== undefined) state.closePromise = closed;
   return closed;
 }
 
@@ -102,38 +106,43 @@ function remember(state: ScopeState, closed: Promise<void>): Promise<void> {
 function runCleanups(
   last: WorkError | undefined,
   state: ScopeState,
-  sequel: Sequel | undefined,
+  continuation: Continuation | undefined,
 ): Promise<void> | undefined {
   if (last !== undefined) noteFailure(state, last.error);
   for (let resource = state.resources; resource !== undefined; resource = state.resources) {
     state.resources = resource.next;
-    const outcome = cleanUp(state, resource, state.closing?.failed, runCleanups, sequel);
+    const outcome = cleanUp(state, resource, state.closing?.failed, runCleanups, continuation);
     if (outcome === undefined) continue;
     if (!('error' in outcome)) return outcome;
     noteFailure(state, outcome.error);
   }
-  return state.outcome === undefined ? finish(state, sequel) : finishAfterCallbacks(state, sequel);
+  return state.outcome === undefined
+    ? finish(state, continuation)
+    : finishAfterCallbacks(state, continuation);
 }
 
-function finishAfterCallbacks(state: ScopeState, sequel: Sequel | undefined): Promise<void> | undefined {
+function finishAfterCallbacks(
+  state: ScopeState,
+  continuation: Continuation | undefined,
+): Promise<void> | undefined {
   // A commit that has outlasted the timeout may yet succeed, so it runs the callbacks itself.
-  if (state.outcome!.afterRollback.length === 0 || isCommitting(state)) return finish(state, sequel);
-  return runAfterRollback(state, state.closing?.failed).then(() => finish(state, sequel));
+  if (state.outcome!.afterRollback.length === 0 || isCommitting(state)) return finish(state, continuation);
+  return runAfterRollback(state, state.closing?.failed).then(() => finish(state, continuation));
 }
 
-function finish(state: ScopeState, sequel: Sequel | undefined): Promise<void> | undefined {
-  const { closing, closed, container } = state;
+function finish(state: ScopeState, continuation: Continuation | undefined): Promise<void> | undefined {
+  const { closing, closePromise, container } = state;
   state.release();
   container.observers?.scopeClosed(state, closing?.failed);
   if (state.parent === undefined) container.release();
-  if (closing?.failures === undefined) return void sequel?.done();
+  if (closing?.failures === undefined) return void continuation?.done();
 
   const error = closeFailed(closing.failures, closing.failed);
   const failure = Promise.reject(error);
-  if (sequel === undefined) return failure;
+  if (continuation === undefined) return failure;
   markHandled(failure);
-  markHandled(closed);
-  sequel.failed(error);
+  markHandled(closePromise);
+  continuation.failed(error);
   return failure;
 }
 
@@ -168,7 +177,7 @@ async function closeChild(parent: ScopeState, child: ScopeState): Promise<void> 
     ? Object.assign(closingOf(child), { failed, timedOut, reportsToParent: true })
     : undefined;
   try {
-    await (isOpen ? begin(child, Infinity) : child.closed);
+    await (isOpen ? begin(child, Infinity) : child.closePromise);
   } catch {
     if (closing?.reportsToParent) for (const failure of closing.failures ?? []) noteFailure(parent, failure);
   }

@@ -1,5 +1,5 @@
 import { isCurrent, makeCurrent } from './ambient.js';
-import { asPromise, follow, markHandled, type Sequel } from './hooks.js';
+import { asPromise, follow, markHandled, type Continuation } from './hooks.js';
 import { dependentsFirst } from './order.js';
 import { awaitsCommit, rollBackEarly, runAfterCommit, runAfterRollback } from './outcome.js';
 import { listResources } from './ownership.js';
@@ -25,16 +25,16 @@ export function commitScope(state: ScopeState): Promise<void> {
   return state.committing ?? begin(state, undefined) ?? Promise.resolve();
 }
 
-export function commitThen(state: ScopeState, sequel: Sequel): void {
-  if (state.committing === undefined && acceptsWork(state)) void begin(state, sequel);
-  else follow(commitScope(state), sequel);
+export function commitThen(state: ScopeState, continuation: Continuation): void {
+  if (state.committing === undefined && acceptsWork(state)) void begin(state, continuation);
+  else follow(commitScope(state), continuation);
 }
 
-function begin(state: ScopeState, sequel: Sequel | undefined): Promise<void> | undefined {
+function begin(state: ScopeState, continuation: Continuation | undefined): Promise<void> | undefined {
   if (state.outcome?.isRollbackOnly) skipHooks(state);
   const first = nextToCommit(state, state.resources);
-  if (first === undefined && !awaitsCommit(state)) return void sequel?.done();
-  const commit = new Commit(state, first, sequel);
+  if (first === undefined && !awaitsCommit(state)) return void continuation?.done();
+  const commit = new Commit(state, first, continuation);
   return (state.committing = isCurrent(state)
     ? commit.runHooks()
     : makeCurrent(state, () => commit.runHooks()));
@@ -50,17 +50,17 @@ class Commit implements Work {
   previousWork: Work | undefined = undefined;
   nextWork: Work | undefined = undefined;
   private readonly state: ScopeState;
-  private readonly sequel: Sequel | undefined;
+  private readonly continuation: Continuation | undefined;
   private due: Resource | undefined;
   /** As the running hook began: the resource that would be next, and the scope's newest. */
   private following: Resource | undefined = undefined;
   private newest: Resource | undefined = undefined;
   private startedAt: number | undefined = undefined;
 
-  constructor(state: ScopeState, first: Resource | undefined, sequel: Sequel | undefined) {
+  constructor(state: ScopeState, first: Resource | undefined, continuation: Continuation | undefined) {
     this.state = state;
     this.due = first;
-    this.sequel = sequel;
+    this.continuation = continuation;
     state.addWork(this);
   }
 
@@ -94,7 +94,7 @@ class Commit implements Work {
     if (callbacks !== undefined) return callbacks.then(() => this.runLateHooks());
     state.committing = undefined;
     state.removeWork(this);
-    this.sequel?.done();
+    this.continuation?.done();
     return undefined;
   }
 
@@ -129,14 +129,14 @@ class Commit implements Work {
   }
 
   private fail(error: unknown): Promise<void> {
-    const { state, sequel } = this;
+    const { state, continuation } = this;
     const failure = Promise.reject(error);
     state.committing ??= failure;
     state.removeWork(this);
     if (state.phase === Phase.closed && state.outcome !== undefined) void runAfterRollback(state, { error });
-    if (sequel !== undefined) {
+    if (continuation !== undefined) {
       markHandled(state.committing);
-      sequel.failed(error);
+      continuation.failed(error);
     }
     return failure;
   }

@@ -5,7 +5,7 @@ import { isObject } from './resource.js';
  * What follows a commit or a close. It is called from the callback that ends that step, where waiting for the step's
  * promise would cost a tick more.
  */
-export interface Sequel {
+export interface Continuation {
   done(): void;
   failed(error: unknown): void;
 }
@@ -17,14 +17,14 @@ export function asPromise(result: unknown): Promise<unknown> | undefined {
 }
 
 /** For a step that is already under way, or has to wait before it begins. */
-export function follow(step: Promise<void>, sequel: Sequel): void {
+export function follow(step: Promise<void>, continuation: Continuation): void {
   step.then(
-    () => sequel.done(),
-    (error: unknown) => sequel.failed(error),
+    () => continuation.done(),
+    (error: unknown) => continuation.failed(error),
   );
 }
 
-/** Keeps a rejection that a sequel has been told of from counting as unhandled. */
+/** Keeps a rejection that a continuation has been told of from counting as unhandled. */
 export function markHandled(promise: Promise<unknown> | undefined): void {
   promise?.catch(() => {});
 }

@@ -15,7 +15,7 @@ export function track(
   state: ScopeState,
   node: ProviderNode,
   instance: unknown,
-  builtFor: Cell | undefined,
+  forSingleton: Cell | undefined,
   disposer?: DisposerName | false,
 ): Resource | undefined {
   const { slot } = node;
@@ -34,7 +34,7 @@ export function track(
     if (claim === 'cleaned' || (cleanup !== true && (claim === 'known' || isFixedArgument(node, instance))))
       cleanup = false;
   }
-  return addResource(state, slot, instance, builtFor, cleanup);
+  return addResource(state, slot, instance, forSingleton, cleanup);
 }
 
 /** Makes the next commit run the provider's hook, now that its instance is finished. */
@@ -46,12 +46,12 @@ export function addResource(
   state: ScopeState,
   slot: Slot,
   instance: unknown,
-  builtFor: Cell | undefined,
+  forSingleton: Cell | undefined,
   cleanup: Cleanup,
 ): Resource | undefined {
   // The root keeps only what belongs to a singleton. The rest is the caller's.
-  if (state.parent === undefined && builtFor === undefined) return undefined;
-  return (state.resources = new Resource(slot, instance, builtFor, cleanup, state.resources));
+  if (state.parent === undefined && forSingleton === undefined) return undefined;
+  return (state.resources = new Resource(slot, instance, forSingleton, cleanup, state.resources));
 }
 
 export function untrack(state: ScopeState, resource: Resource): void {

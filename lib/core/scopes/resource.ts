@@ -19,15 +19,21 @@ export class Resource {
   readonly slot: Slot;
   readonly instance: unknown;
   /** The cell of the singleton that it is, or was built for. */
-  readonly builtFor: Cell | undefined;
+  readonly forSingleton: Cell | undefined;
   readonly cleanup: Cleanup;
   uncommitted = false;
   next: Resource | undefined;
 
-  constructor(slot: Slot, instance: unknown, builtFor: Cell | undefined, cleanup: Cleanup, next?: Resource) {
+  constructor(
+    slot: Slot,
+    instance: unknown,
+    forSingleton: Cell | undefined,
+    cleanup: Cleanup,
+    next?: Resource,
+  ) {
     this.slot = slot;
     this.instance = instance;
-    this.builtFor = builtFor;
+    this.forSingleton = forSingleton;
     this.cleanup = cleanup;
     this.next = next;
   }

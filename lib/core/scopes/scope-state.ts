@@ -101,7 +101,7 @@ export class ScopeState<Host extends ScopeHost = ScopeHost> {
   /** A commit that is running, or has failed. */
   committing: Promise<void> | undefined;
   /** What `close` has returned, until that is settled. */
-  closed: Promise<void> | undefined;
+  closePromise: Promise<void> | undefined;
   closing: Closing | undefined;
   cancellation: Cancellation | undefined;
   indexes: Indexes | undefined;
@@ -123,7 +123,7 @@ export class ScopeState<Host extends ScopeHost = ScopeHost> {
     this.previousSibling = undefined;
     this.nextSibling = parent?.firstChild;
     this.committing = undefined;
-    this.closed = undefined;
+    this.closePromise = undefined;
     this.closing = undefined;
     this.cancellation = undefined;
     this.indexes = undefined;
@@ -197,7 +197,7 @@ export class ScopeState<Host extends ScopeHost = ScopeHost> {
     if (nextSibling !== undefined) nextSibling.previousSibling = previousSibling;
     if (previousSibling !== undefined) previousSibling.nextSibling = nextSibling;
     else if (parent !== undefined) parent.firstChild = nextSibling;
-    this.previousSibling = this.nextSibling = this.cells = this.closed = this.closing = undefined;
+    this.previousSibling = this.nextSibling = this.cells = this.closePromise = this.closing = undefined;
     this.mask = 0;
     this.cancellation?.stopListening?.();
     const { indexes } = this;

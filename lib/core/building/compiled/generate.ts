@@ -71,7 +71,7 @@ class Writer {
     const variables = Array.from({ length: this.#variables }, (_, index) => `v${index}`);
     const recover = `throw ${this.#use(unwind)}(${this.#use(this.#trails)}[at], state, thrown, startedAt);`;
     const lines = [
-      'function build(resolver, state, builtFor) {',
+      'function build(resolver, state, forSingleton) {',
       `let at = 0, hasWaited = false, isUsual, startedAt, ${variables.join(', ')};`,
       'try {',
       ...this.#lines,
@@ -93,7 +93,7 @@ class Writer {
     const call =
       node.kind === 'scope-value'
         ? `${this.#use(scopeValue)}(${this.#use(node)}, state)`
-        : `${this.#use(resolver.hot ?? build)}(${this.#use(resolver)}, state, builtFor)`;
+        : `${this.#use(resolver.hot ?? build)}(${this.#use(resolver)}, state, forSingleton)`;
     const assignment = `${this.#at(trail)} ${code} = ${call}; ${this.#noteWait(resolver, code)}`;
     // The branch that built it earlier is skipped when its consumer is cached.
     this.#lines.push(earlier ? `if (${code} === undefined) { ${assignment} }` : assignment);
@@ -140,7 +140,7 @@ class Writer {
   #make(resolver: Resolver, trail: Trail, target: string, cell: string): void {
     const operands = resolver.dependencies.map((dependency) => this.#operand(dependency, trail));
     const args = operands.map((operand) => operand.code).join(', ');
-    const context = `${this.#use(resolver)}, state, builtFor, ${cell}`;
+    const context = `${this.#use(resolver)}, state, forSingleton, ${cell}`;
     const general = `${target} = ${this.#use(construct)}(${context}, [${args}]); ${this.#noteWait(resolver, target)}`;
     const shortcut = this.#shortcut(resolver, target, args, context);
     const waits = operands
@@ -175,7 +175,7 @@ class Writer {
   /** Looks for a disposer here, where the instance's shape is known, so that most instances cost nothing. */
   #tracking({ node }: ProviderResolver, instance: string): string {
     const { dispose, commit } = node.slot.provider;
-    const general = `${this.#use(receiveInstance)}(${this.#use(node)}, state, builtFor, ${instance});`;
+    const general = `${this.#use(receiveInstance)}(${this.#use(node)}, state, forSingleton, ${instance});`;
     if (commit !== undefined) return general;
     const known =
       dispose === undefined
@@ -195,7 +195,7 @@ class Writer {
       );
       conditions.push(`typeof ${instance}[${this.#use(known)}] === 'function'`);
     }
-    const resource = `new ${this.#use(Resource)}(${this.#use(node.slot)}, ${instance}, builtFor, ${this.#use(known)}, state.resources)`;
+    const resource = `new ${this.#use(Resource)}(${this.#use(node.slot)}, ${instance}, forSingleton, ${this.#use(known)}, state.resources)`;
     return `${look(conditions.join(' && '))}\nif (isUsual) state.resources = ${resource};\nelse ${general}`;
   }
 

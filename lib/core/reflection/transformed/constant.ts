@@ -20,7 +20,7 @@ class ConstantReference extends TypeReference {
     this.name = `typeof ${nameIn(id)}`;
   }
 
-  settle(): Key {
+  dereference(): Key {
     return argumentFrom(this.#get) ?? this.#loaded ?? this;
   }
 
@@ -37,7 +37,7 @@ export function constant(id: string, access: Access = {}): Key {
   // One inside a function is another value on each call.
   const reference = references.get(id) ?? new ConstantReference(id);
   if (!isLocal(id)) references.set(id, reference);
-  return reference.reachBy(access).settle();
+  return reference.reachBy(access).dereference();
 }
 
 function argumentFrom(get: Access['get']): Key | undefined {

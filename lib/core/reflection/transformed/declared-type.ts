@@ -25,7 +25,7 @@ class DeclaredType extends TypeReference {
     this.#get = get;
   }
 
-  settle(): Key {
+  dereference(): Key {
     // Transformed code makes the table if it comes first, and otherwise finds this one.
     declared ??= (globalThis as { [DECLARED]?: Map<string, Getter> })[DECLARED] ??= new Map();
     return keyFrom(this.#get ?? declared.get(this.#id)) ?? this.#loaded ?? this;
@@ -71,7 +71,7 @@ export function declaredType(id: string, access?: Access): Key {
   let reference = references.get(id);
   if (reference === undefined) references.set(id, (reference = new DeclaredType(id)));
   if (access) reference.loadWith(access);
-  return reference.settle();
+  return reference.dereference();
 }
 
 function keyFrom(get: Getter | undefined): Key | undefined {
