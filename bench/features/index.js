@@ -84,4 +84,16 @@ export const features = [
   },
   inspection('validate'),
   inspection('graph'),
+  {
+    name: 'check',
+    unit: 'ms',
+    cells: exported('./check.js', {
+      '1000-providers-500-routes': (module) => module.check(1000),
+      '10000-providers-5000-routes': (module) => module.check(10_000),
+    }),
+    targets: [
+      under(1000, '1000-providers-500-routes'),
+      atMost(13, '10000-providers-5000-routes', ['1000-providers-500-routes']),
+    ],
+  },
 ];

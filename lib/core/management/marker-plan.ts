@@ -15,7 +15,7 @@ import { behindAliases, typeArgumentsOf } from '../planning/recipe.js';
 import { type Callable, callableOf } from '../reflection/callable.js';
 import { memberOf, prototypeOf } from '../reflection/classes.js';
 import { MADE_CLASS } from '../reflection/made-class.js';
-import { methodCallable, methodsToCheck } from '../reflection/methods.js';
+import { methodCallable, methodsMatching, methodsToCheck } from '../reflection/methods.js';
 import { HIDDEN_SOURCE } from '../reflection/signature.js';
 
 /** How a function comes to be called. */
@@ -182,11 +182,13 @@ export class MarkerPlan extends Plan {
   }
 }
 
-/** A quick look that spares most applications the second survey. */
+const SHOWS_MARKER = /Dependency|\bscopewire:/;
+
+/** Whether a marker with a key to learn may be there. This quick look spares many containers the second survey. */
 export function mayHaveMarkers(node: Node): boolean {
   if (!(node instanceof ProviderNode)) return false;
-  const hasMarkers = ({ call }: Step): boolean => typeof call !== 'object' || probeMarkers(call).length > 0;
-  return node.steps.some(hasMarkers) || methodsToCheck(instancePrototypeOf(node)).length > 0;
+  const hasMarkers = ({ call }: Step): boolean => typeof call !== 'object' || SHOWS_MARKER.test(call.source);
+  return node.steps.some(hasMarkers) || methodsMatching(instancePrototypeOf(node), SHOWS_MARKER).length > 0;
 }
 
 /** What a factory makes is taken to be of the class that it is registered for. A value's methods are not injected. */

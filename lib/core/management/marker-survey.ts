@@ -54,7 +54,10 @@ export function claimsBeyond(
 ): Claims | undefined {
   const claims = handlersOf(container, isWholeProgram);
   const hasMore =
-    claims.size > 0 || container.callSites.bySource.size > 0 || planned.nodes().some(mayHaveMarkers);
+    isWholeProgram ||
+    claims.size > 0 ||
+    container.callSites.bySource.size > 0 ||
+    planned.nodes().some(mayHaveMarkers);
   return hasMore ? claims : undefined;
 }
 

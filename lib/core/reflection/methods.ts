@@ -42,18 +42,24 @@ export function markedMethodsOf(prototype: object | null | undefined): readonly 
 /** The marked methods, and those whose only markers lack a key, as they do when the type transform is off. */
 export function methodsToCheck(prototype: object | undefined): readonly MarkedMethod[] {
   const marked = markedMethodsOf(prototype);
-  let methods = marked;
+  const keyless = methodsMatching(prototype, /^async\b[^]*?Dependency\)?\(\)/)
+    .filter((name) => !marked.some((method) => method.name === name))
+    .map((name) => new MarkedMethod(prototype!, name, false));
+  return [...marked, ...keyless];
+}
+
+/** The names of the methods, own or inherited, whose source has this pattern. It parses nothing. */
+export function methodsMatching(prototype: object | undefined, pattern: RegExp): PropertyKey[] {
+  const names: PropertyKey[] = [];
   for (let at = prototype; at && at !== Object.prototype; at = Reflect.getPrototypeOf(at) ?? undefined) {
     for (const name of Reflect.ownKeys(at)) {
-      if (name === 'constructor' || methods.some((method) => method.name === name)) continue;
+      if (name === 'constructor') continue;
       const member: unknown = Reflect.getOwnPropertyDescriptor(at, name)!.value;
-      const isKeyless =
-        typeof member === 'function' && /^async\b[^]*?Dependency\)?\(\)/.test(sourceOf(member));
-      if (isKeyless && memberOf(prototype, name) === member)
-        methods = [...methods, new MarkedMethod(prototype!, name, false)];
+      if (typeof member !== 'function' || !pattern.test(sourceOf(member))) continue;
+      if (memberOf(prototype, name) === member) names.push(name);
     }
   }
-  return methods;
+  return names;
 }
 
 /** How to call `fn`, which stands as the method `name` of objects with this prototype. */
