@@ -2,12 +2,12 @@
 import { execFileSync } from 'node:child_process';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { launchChromium } from '../spec/inspect/chromium.js';
 
-const command = ['dist/cli/main.js', 'graph', 'docs/examples/shop/container.ts', '--format', 'html'];
-const html = execFileSync(process.execPath, command, { maxBuffer: 2 ** 24 });
+const command = [resolve('dist/cli/main.js'), 'graph', 'wiring.ts', '--format', 'html'];
+const html = execFileSync(process.execPath, command, { cwd: 'docs/examples/shop', maxBuffer: 2 ** 24 });
 
 const browser = await launchChromium();
 const folder = await mkdtemp(join(tmpdir(), 'shop-graph-'));

@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import type { Browser, Page } from 'playwright-core';
-import { DependencyConfigurator } from 'scopewire';
+import { DependencyConfigurator, injected } from 'scopewire';
+import { handler, requestScope } from 'scopewire/express';
 import { formatGraph } from 'scopewire/inspect';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { createProject } from '../support/packed.js';
@@ -77,6 +78,20 @@ describe.skipIf(findChromium() === undefined && !process.env.CI)(
       );
       expect({ overlapping, outside }).toEqual({ overlapping: [], outside: [] });
     }
+
+    it('puts a route in the first column, however little it needs', async () => {
+      const di = new DependencyConfigurator()
+        .addSingleton('Pool', { useValue: {} })
+        .addScoped('Orders', { inject: ['Pool'], useFactory: () => ({}) })
+        .addScoped('Reports', { inject: ['Orders'], useFactory: () => ({}) });
+      const health = injected(['Pool'], function health() {});
+      const routes = [requestScope(di), handler(health)];
+      const page = await open(di);
+      const left = async (name: string) => (await node(page, name).boundingBox())!.x;
+      expect(await left('health')).toBeLessThan(await left('Reports'));
+      expect(await left('Reports')).toBeLessThan(await left('Orders'));
+      expect(di.dependsOn(routes[1]!, 'Pool')).toBe(true);
+    });
 
     it('draws every node and edge, coloured by lifetime, with async providers marked', async () => {
       const di = application();

@@ -56,7 +56,7 @@ export class MarkerPlan extends Plan {
   readonly unchecked = new Map<Node, Unchecked[]>();
   /** What each provider's factory, `init` and hooks ask for with markers. */
   readonly marked = new Map<Node, readonly Node[]>();
-  /** The sources of the functions that have a node. */
+  /** The sources of the functions that a node stands for already. */
   readonly sources = new Set<string>();
   readonly #asked: (source: string) => Iterable<Key>;
   readonly #markers = new Map<Function, Marker[]>();
@@ -79,6 +79,7 @@ export class MarkerPlan extends Plan {
       const callable = calledBy(step, owner);
       if (isMember) this.#cover(owner, call);
       if (callable === undefined) return [];
+      this.sources.add(callable.source);
       const given = planned.slice(isMember && role === 'make' ? from + 1 : from, to).map(isDefined);
       if (!isMember && role !== 'make') given.push(true);
       const maker = node.slot.provider.kind === 'class' ? 'constructor' : 'factory';

@@ -3,6 +3,7 @@ import type { DependencyError } from '../errors/dependency-error.js';
 import { invalidGraph } from '../errors/plan-problems.js';
 import type { Warning } from '../errors/warnings.js';
 import type { Key } from '../keys/key.js';
+import { Phase } from '../scopes/scope-state.js';
 import { findOwnScopeHazards } from './call-problems.js';
 import { type DependencyGraph, graphOf } from './graph.js';
 import { handlersOf } from './handlers.js';
@@ -25,7 +26,8 @@ export interface Report {
 
 /** `declare` is given the scope values that `requestScope` would declare, in case it is called only later. */
 export async function reportOn(container: ManagedContainer, declare: (key: Key) => unknown): Promise<Report> {
-  for (const { ownValues } of handlersOf(container, true).keys()) for (const key of ownValues) declare(key);
+  const values = [...handlersOf(container, true).keys()].flatMap(({ ownValues }) => ownValues);
+  if (container.root.phase !== Phase.closed) for (const key of new Set(values)) declare(key);
   const { planned, marked, errors, callErrors, hazards: certain } = await examine(container, true);
   const likely = marked ? findOwnScopeHazards(marked, container).map(({ error }) => error) : [];
   const hazards = [...certain, ...likely];

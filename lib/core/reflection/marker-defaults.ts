@@ -30,6 +30,9 @@ interface Binding {
 const MARKER = /^Dependency\$?\d*$/;
 const KEY_FUNCTION = /^(?:generic|named|all|optional|lazy|instanceOf|typeArg|keyOf|value|withArgs)\$?\d*$/;
 const NOT_IN_A_FIXED_KEY = /^(?:this|super|arguments|new|delete|\?|&|\||=|=>|\+\+|--)$/;
+/** `once ??= { scopewire:`, and what compilers make of `??=` for older targets. */
+const WRITTEN_MARKER =
+  /^(?:\( )*([\w$]+) (?:\? \? |(?:\? \?|(?:!= null|!== null & & \1 !== void 0) \? \1 :) (?:\( )?\1 )= \{ scopewire :/;
 const NAME = /^[\p{ID_Start}_$]/u;
 
 export function markerDefaultsOf(source: string): MarkerDefault[] {
@@ -128,8 +131,7 @@ function mentionsMarker(expression: readonly Item[]): boolean {
 
 /** Only in a marker does the transform write `once ??= { scopewire: 1, … }`, whatever a minifier calls the callee. */
 function isWrittenMarker(argument: readonly Item[]): boolean {
-  const words = flatten(argument).join(' ');
-  return /^(?:\( )*([\w$]+) (?:\? \? |\? \? \( \1 |!= null \? \1 : (?:\( )?\1 )= \{ scopewire :/.test(words);
+  return WRITTEN_MARKER.test(flatten(argument).join(' '));
 }
 
 /** Whether a key is made of names, literals and the functions that make keys, so that reading it runs no user code. */

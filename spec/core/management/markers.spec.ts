@@ -249,7 +249,9 @@ describe('reading a marker', () => {
       '(a, [, { to: m = Dependency(Mailer) }]) => run()',
       '({ send } = Dependency(Mailer)) => run()',
       '(m = inject((once ??= { scopewire: 1, type: ["key", Mailer] }))) => run()',
-      '(m = inject(once ?? (once = { scopewire: 1, type: ["key", Mailer] }))) => run()',
+      '(m = inject(once != null ? once : once = { scopewire: 1, type: ["key", Mailer] })) => run()',
+    '(m = inject((once !== null && once !== void 0 ? once : (once = { scopewire: 1, type: ["key", Mailer] })))) => run()',
+    '(m = inject(once ?? (once = { scopewire: 1, type: ["key", Mailer] }))) => run()',
       '(a, ...rest) => __awaiter(this, [a, ...rest], void 0, function* (a, m = Dependency(Mailer)) { run(); })',
     ])('finds the key of %s, and runs nothing', (source) => {
     const { needs, ran } = read(source);
@@ -264,6 +266,7 @@ describe('reading a marker', () => {
   test.runIf(canCompile).each([
     ['(m = inject(Mailer)) => run()', 'may be a marker'],
     ['(m = run(Mailer)) => run()', 'may be a marker'],
+    ['(m = run({ scopewire: 1, type: ["key", Mailer] })) => run()', 'may be a marker'],
     ['(Dependency, m = Dependency(Mailer)) => run()', 'only a part'],
     ['(m = count ? 1 : Dependency(Mailer)) => run()', 'only a part'],
     ['(m = count ?? Dependency(Mailer)) => run()', 'only a part'],

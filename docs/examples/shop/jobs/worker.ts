@@ -16,9 +16,13 @@ async function confirmOrder(job: Job<OutboxMessage['data']>, orders: OrderServic
   }
 }
 
+export function createProcessor(di: DependencyConfigurator) {
+  return jobProcessor(di, confirmOrder);
+}
+
 export async function startWorker(di: DependencyConfigurator) {
   const connection = connectionOf(await di.resolve(Config));
-  const worker = new Worker(QUEUE_NAME, jobProcessor(di, confirmOrder), { connection, concurrency: 4 });
+  const worker = new Worker(QUEUE_NAME, createProcessor(di), { connection, concurrency: 4 });
   worker.on('failed', (job, error) => console.error(`Job ${job?.id} failed: ${error.message}`));
   worker.on('error', (error) => console.error(`Worker: ${error.message}`));
   await worker.waitUntilReady();
