@@ -121,10 +121,12 @@ describe('a job', () => {
   const User = token<object>('User');
   const notify = async (_job: unknown, _user = Dependency(User)) => {};
 
-  it('is checked in its own container, and in a fork of that', async () => {
+  it('is checked in its own container, and in a later fork of that', async () => {
     const [a, b] = [container(), container()];
+    const earlier = b.di.fork();
     kept.push(jobProcessor(a.di, send), jobProcessor(b.di, book));
     await turn();
+    expect(earlier.graph().problems).toEqual([]);
     expect(await a.found()).toEqual(['MISSING_PROVIDER send > Mailer']);
     expect(
       b.di

@@ -11,12 +11,19 @@ let shop: Shop;
 beforeAll(async () => void (shop = await installShop()));
 
 const scopewire = (command: string, ...options: string[]) =>
-  shop.run(process.execPath, ['node_modules/scopewire/dist/cli/main.js', command, `${FOLDER}/wiring.ts`, ...options]);
+  shop.run(process.execPath, [
+    'node_modules/scopewire/dist/cli/main.js',
+    command,
+    `${FOLDER}/wiring.ts`,
+    ...options,
+  ]);
 
 it('passes as it is, with nothing unchecked and nothing unused', async () => {
   expect(await scopewire('check', '--strict', '--unused')).toEqual({
     code: 0,
-    stdout: expect.stringMatching(/^Every provider is reached.\n\nNo problems in \d+ providers, 4 routes and 1 job.\n$/),
+    stdout: expect.stringMatching(
+      /^Every provider is reached.\n\nNo problems in \d+ providers, 4 routes and 1 job.\n$/,
+    ),
     stderr: '',
   });
 });
@@ -58,7 +65,10 @@ const MISTAKES: Mistake[] = [
     what: 'a service that holds the transaction becomes a singleton',
     file: 'container.ts',
     edits: [['addScoped(CatalogService)', 'addSingleton(CatalogService)']],
-    says: ['Singleton CatalogService cannot depend on scoped Repository<Product>', 'Register CatalogService with addScoped'],
+    says: [
+      'Singleton CatalogService cannot depend on scoped Repository<Product>',
+      'Register CatalogService with addScoped',
+    ],
   },
   {
     what: 'a token is renamed where it is registered, but not where it is used',
@@ -92,15 +102,24 @@ const MISTAKES: Mistake[] = [
     file: 'jobs/worker.ts',
     edits: [
       ['= Dependency()', '= Dependency(), customer: CurrentCustomer = Dependency()'],
-      ['async function', "import type { CurrentCustomer } from '../http/current-customer.js';\nasync function"],
+      [
+        'async function',
+        "import type { CurrentCustomer } from '../http/current-customer.js';\nasync function",
+      ],
     ],
-    says: [/confirmOrder \(job, \S+worker.ts:\d+\) -> CurrentCustomer .* -> ExpressRequest/, 'the `setup` option'],
+    says: [
+      /confirmOrder \(job, \S+worker.ts:\d+\) -> CurrentCustomer .* -> ExpressRequest/,
+      'the `setup` option',
+    ],
   },
   {
     what: 'a provider is given a level that no request has',
     file: 'container.ts',
     edits: [['addScoped(CustomerController)', "addScoped(CustomerController, { level: 'session' })"]],
-    says: ['level session, but CustomerController.signUp has only a scope of level request', 'Change the level of'],
+    says: [
+      'level session, but CustomerController.signUp has only a scope of level request',
+      'Change the level of',
+    ],
   },
   {
     what: 'a constructor gains a setting, which has no key',
@@ -121,7 +140,9 @@ it.each(MISTAKES)('fails when $what', async ({ file, edits, says }) => {
   const original = await readFile(join(shop.dir, path), 'utf8');
   onTestFinished(() => shop.write({ [path]: original }));
   for (const [before] of edits) expect(original).toContain(before);
-  await shop.write({ [path]: edits.reduce((text, [before, after]) => text.replace(before, after), original) });
+  await shop.write({
+    [path]: edits.reduce((text, [before, after]) => text.replace(before, after), original),
+  });
 
   const { code, stdout } = await scopewire('check');
   expect([code, stdout]).toEqual([1, expect.stringContaining('has 1 problem.')]);

@@ -64,15 +64,20 @@ export class HandlerLog {
   readonly provides: (key: Key) => boolean;
   /** That of the container which this one is a fork of. */
   parent: HandlerLog | undefined = undefined;
-  #levels: readonly string[] | undefined = undefined;
+  /** The levels that a request's scope and those above it can have. Unknown until `requestScope` has been called. */
+  levels: readonly string[] | undefined = undefined;
 
   constructor(provides: (key: Key) => boolean) {
     this.provides = provides;
     containersMade++;
   }
 
+  /** Like its registrations, a fork has the handlers that were there when it was made. */
   forkFrom(parent: HandlerLog): void {
     this.parent = parent;
+    this.levels = parent.levels;
+    this.claimed.copy(parent.claimed);
+    this.batches.copy(parent.batches);
     containersMade--;
   }
 
@@ -81,13 +86,8 @@ export class HandlerLog {
     this.claimed.add(handler);
   }
 
-  /** The levels that a request's scope and those above it can have. Unknown until `requestScope` has been called. */
-  levelsOfRequests(): readonly string[] | undefined {
-    return this.#levels ?? this.parent?.levelsOfRequests();
-  }
-
   mount(levels: readonly string[]): void {
-    this.#levels = [...new Set([...(this.#levels ?? []), ...levels])];
+    this.levels = [...new Set([...(this.levels ?? []), ...levels])];
     const batch = currentBatch();
     batch.mounts.push({ log: this, origin: new CallOrigin(), after: batch.handlers.length });
     this.batches.add(batch);
@@ -104,6 +104,10 @@ class WeakList<T extends object> {
     if (this.#references.push(new WeakRef(item)) < this.#sweepAt) return;
     this.#references = this.#references.filter((reference) => reference.deref() !== undefined);
     this.#sweepAt = FIRST_SWEEP + 2 * this.#references.length;
+  }
+
+  copy(other: WeakList<T>): void {
+    this.#references = [...other.#references];
   }
 
   values(): T[] {

@@ -20,7 +20,7 @@ export function findCallProblems(survey: MarkerSurvey, container: ManagedContain
   for (const call of callsOf(survey)) {
     const { handler, owner } = call;
     const open = handler
-      ? (handler.claim?.levels ?? container.handlers.levelsOfRequests())
+      ? (handler.claim?.levels ?? container.handlers.levels)
       : owner?.level !== undefined && levels.slice(0, levels.indexOf(owner.level) + 1);
     if (open) findings.push(...search.forLevelOutside(open, call));
     if (handler?.claim?.hasOnlyOwnValues) findings.push(...search.forValueOtherThan(handler.ownValues, call));

@@ -21,7 +21,7 @@ export function handlersOf(container: ManagedContainer, isWholeProgram: boolean)
     ...new Set(mounts.map(({ log }) => log).filter((log) => !own.has(log))),
   ];
   const kept = isWholeProgram ? keptBatches() : [];
-  const mounted = new Set([...own].flatMap((log) => log.batches.values()));
+  const mounted = new Set(container.handlers.batches.values());
   const everyOther = othersIn(kept.flatMap(({ mounts }) => mounts));
   const takesTheRest = isWholeProgram && (mounted.size > 0 || everyOther.length === 0);
   const isOnlyApplication = countContainers() === container.registry.moduleCount();
@@ -38,7 +38,7 @@ export function handlersOf(container: ManagedContainer, isWholeProgram: boolean)
       } else if (own.has(found.owner)) claims.set(handler, othersIn(found.beside));
     }
   }
-  for (const log of own) for (const handler of log.claimed.values()) claims.set(handler, []);
+  for (const handler of container.handlers.claimed.values()) claims.set(handler, []);
   return claims;
 }
 

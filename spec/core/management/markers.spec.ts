@@ -1,4 +1,5 @@
 // What validate, start, dependsOn and graph see of Dependency() markers before any call.
+/* oxlint-disable typescript/unbound-method, typescript/no-implied-eval -- methods and source text are the subject */
 import {
   type ConfiguratorOptions,
   Dependency,
@@ -250,8 +251,8 @@ describe('reading a marker', () => {
       '({ send } = Dependency(Mailer)) => run()',
       '(m = inject((once ??= { scopewire: 1, type: ["key", Mailer] }))) => run()',
       '(m = inject(once != null ? once : once = { scopewire: 1, type: ["key", Mailer] })) => run()',
-    '(m = inject((once !== null && once !== void 0 ? once : (once = { scopewire: 1, type: ["key", Mailer] })))) => run()',
-    '(m = inject(once ?? (once = { scopewire: 1, type: ["key", Mailer] }))) => run()',
+      '(m = inject((once !== null && once !== void 0 ? once : (once = { scopewire: 1, type: ["key", Mailer] })))) => run()',
+      '(m = inject(once ?? (once = { scopewire: 1, type: ["key", Mailer] }))) => run()',
       '(a, ...rest) => __awaiter(this, [a, ...rest], void 0, function* (a, m = Dependency(Mailer)) { run(); })',
     ])('finds the key of %s, and runs nothing', (source) => {
     const { needs, ran } = read(source);
