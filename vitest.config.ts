@@ -21,13 +21,18 @@ const hot = {
   isolate: false,
 };
 
+/** The core's specs again, hot from the first resolve on each executor. */
+export const hotProjects = [
+  { ...hot, name: 'generated' },
+  { ...hot, name: 'interpreted', execArgv: ['--disallow-code-generation-from-strings'] },
+];
+
 export default defineConfig({
   resolve: { alias },
   test: {
     execArgv: ['--expose-gc'],
     testTimeout: 60_000,
     hookTimeout: 120_000,
-    // The core's specs run three times: as users run it, and hot from the first resolve on each executor.
     projects: [
       {
         extends: true,
@@ -39,11 +44,7 @@ export default defineConfig({
           globalSetup: ['spec/support/pack.ts'],
         },
       },
-      { extends: true, test: { ...hot, name: 'generated' } },
-      {
-        extends: true,
-        test: { ...hot, name: 'interpreted', execArgv: ['--disallow-code-generation-from-strings'] },
-      },
+      ...hotProjects.map((test) => ({ extends: true as const, test })),
     ],
   },
 });

@@ -71,7 +71,8 @@ describe('imports in lib/', () => {
   });
 
   it('make no circle that spans two folders or more than three files', () => {
-    const isTooWide = (circle: string[]) => circle.length > 3 || new Set(circle.map(posix.dirname)).size > 1;
+    const isTooWide = (circle: string[]) =>
+      circle.length > 3 || new Set(circle.map((file) => posix.dirname(file))).size > 1;
     expect(circlesOf(graph).filter(isTooWide)).toEqual([]);
   });
 

@@ -135,7 +135,10 @@ function finish(state: ScopeState, continuation: Continuation | undefined): Prom
   state.release();
   container.observers?.scopeClosed(state, closing?.failed);
   if (state.parent === undefined) container.release();
-  if (closing?.failures === undefined) return void continuation?.done();
+  if (closing?.failures === undefined) {
+    continuation?.done();
+    return undefined;
+  }
 
   const error = closeFailed(closing.failures, closing.failed);
   const failure = Promise.reject(error);

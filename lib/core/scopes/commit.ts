@@ -33,7 +33,10 @@ export function commitThen(state: ScopeState, continuation: Continuation): void 
 function begin(state: ScopeState, continuation: Continuation | undefined): Promise<void> | undefined {
   if (state.outcome?.isRollbackOnly) skipHooks(state);
   const first = nextToCommit(state, state.resources);
-  if (first === undefined && !awaitsCommit(state)) return void continuation?.done();
+  if (first === undefined && !awaitsCommit(state)) {
+    continuation?.done();
+    return undefined;
+  }
   const commit = new Commit(state, first, continuation);
   return (state.committing = isCurrent(state)
     ? commit.runHooks()
