@@ -4,19 +4,15 @@ import { readFile } from 'node:fs/promises';
 import { delimiter, dirname, join } from 'node:path';
 import { inject, it, type TestContext } from 'vitest';
 import { createProject } from '../support/packed.js';
-import { fromRuntimes } from '../transform/support/runtimes.js';
+import { fromRuntimes, nodeRelease } from '../transform/support/runtimes.js';
 import { json, type Row, type Step } from './row.js';
 import { rows } from './rows.js';
 
-const RUNTIMES: Record<string, string> = {
-  node20: 'node20/bin/node',
-  node22: 'node22/bin/node',
-  node24: 'node24/bin/node',
-  bun: '.bin/bun',
-  pnpm: '.bin/pnpm',
-  yarn: '.bin/yarn',
-  workerd: '.bin/workerd',
-};
+/** The path of the program that a word of a command stands for, or else the word. */
+function expand(word: string, context: TestContext) {
+  if (/^node\d+$/.test(word)) return nodeRelease(Number(word.slice('node'.length)), context);
+  return ['bun', 'pnpm', 'yarn', 'workerd'].includes(word) ? fromRuntimes(`.bin/${word}`, context) : word;
+}
 
 const INSTALL = { npm: 'npm install', pnpm: 'pnpm add', yarn: 'yarn add' };
 
@@ -55,9 +51,7 @@ async function play({ packages, manifest, packageManager, files, steps }: Row, c
   async function take({ write: more = {}, run: line, prints = [], fails }: Step) {
     await write(more);
     const words = line.trim().split(/\s+/);
-    const [command, ...args] = words.map((word) =>
-      word in RUNTIMES ? fromRuntimes(RUNTIMES[word]!, context) : word,
-    );
+    const [command, ...args] = words.map((word) => expand(word, context));
     const { code, stdout, stderr } = await run(command!, args, { env });
     const output = stdout + stderr;
     const report = `\`${line}\` ended with ${code}:\n${output}\n`;

@@ -1,7 +1,7 @@
 import { closeOnSignal } from 'scopewire/node';
 import { Config } from './config.js';
 import { di } from './container.js';
-import { useEmbeddedDatabase } from './embedded-database.js';
+import { useThrowawayDatabase } from './throwaway-database.js';
 import { startServer, urlOf } from './http/server.js';
 import { startRelay } from './jobs/relay.js';
 import { startWorker } from './jobs/worker.js';
@@ -10,20 +10,20 @@ async function main(role: string | undefined) {
   if (role !== undefined && role !== 'api' && role !== 'worker') {
     throw new Error(`Unknown role "${role}". Give "api", "worker", or nothing to run both.`);
   }
-  const embedded = !process.env.DATABASE_URL;
-  if (embedded && role) {
+  const throwaway = !process.env.DATABASE_URL;
+  if (throwaway && role) {
     throw new Error(
       'Set DATABASE_URL: the API and the worker have to share a database. "npm start" prints one.',
     );
   }
-  if (embedded) useEmbeddedDatabase(di);
+  if (throwaway) useThrowawayDatabase(di);
 
   await di.start();
   const servers = role === 'worker' ? [] : [await startServer(di)];
   const workers = role === 'api' ? [] : [await startWorker(di), startRelay(di)];
   closeOnSignal(di, { servers, workers });
 
-  if (embedded)
+  if (throwaway)
     console.log(`Until this process ends: DATABASE_URL=${(await di.resolve(Config)).databaseUrl}`);
   if (workers.length > 0) console.log('The worker is waiting for jobs');
   for (const server of servers) console.log(`The API is listening on ${urlOf(server)}`);

@@ -3,10 +3,10 @@
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { handOver, runnableBinaries, serverAccount, temporaryRoot } from './postgres-files.js';
+import { findPrograms, serverAccount, temporaryRoot } from './postgres-host.js';
 
 const SETTINGS = [
   'listen_addresses=127.0.0.1',
@@ -50,10 +50,12 @@ function report(message) {
 }
 
 async function serve(folder, account) {
-  const bin = runnableBinaries(folder, account);
+  const bin = findPrograms(account);
   const password = randomBytes(18).toString('hex');
-  writeFileSync(join(folder, 'password'), password, { mode: 0o600 });
-  if (account) handOver(folder, account);
+  const passwordFile = join(folder, 'password');
+  writeFileSync(passwordFile, password, { mode: 0o600 });
+  // The folder goes last, so that the account cannot swap the file before root is done with it.
+  if (account) for (const path of [passwordFile, folder]) chownSync(path, account.uid, account.gid);
 
   // A bare environment: PGDATA, PGPORT and the locale belong to the user's own PostgreSQL.
   const options = { ...account, cwd: folder, env: { PATH: process.env.PATH, LC_ALL: 'C' } };

@@ -3,7 +3,7 @@ import { startPostgres } from '../support/postgres.js';
 import { Config } from './config.js';
 
 /** The pool and the queue depend on `Config`, so the container closes them before it stops the database. */
-export function useEmbeddedDatabase(di: DependencyConfigurator): void {
+export function useThrowawayDatabase(di: DependencyConfigurator): void {
   di.addSingleton(Config, {
     override: true,
     async *useGenerator() {
