@@ -1,10 +1,12 @@
 // Compiled by types.spec.ts. It is never run.
 import { integer, type PgTable, pgTable, text } from 'drizzle-orm/pg-core';
 import mongoose, { type Model } from 'mongoose';
-import { generic, genericToken, type Token, typeArg } from 'scopewire';
+import { Dependency, generic, genericToken, type Token, token, typeArg } from 'scopewire';
+import { prismaTransaction } from 'scopewire/database';
 import { EntitySchema, type EntityTarget, type ObjectLiteral } from 'typeorm';
 import { di, exactly, User } from '../types/cases/fixtures.js';
 import { PrismaClient } from './prisma/generated/client.js';
+import { type Prisma, PrismaClient as ClassicClient } from './prisma/generated-js/index.js';
 
 declare class Rows<T extends PgTable> {
   static inject: readonly [ReturnType<typeof firstArgument>];
@@ -37,6 +39,13 @@ exactly<Token<Entities<User>>>()(generic(Entities, User));
 exactly<Token<Entities<User>>>()(generic(Entities, new EntitySchema<User>({ name: 'User', columns: {} })));
 
 exactly<number>()((await (await di.resolve(PrismaClient)).item.findFirstOrThrow()).size);
+exactly<number>()((await (await di.resolve(ClassicClient)).item.findFirstOrThrow()).size);
+declare class Items {
+  constructor(client: PrismaClient, classic: ClassicClient);
+}
+di.addScoped(Items, { inject: [PrismaClient, ClassicClient] });
+di.addScoped(token<Prisma.TransactionClient>('Tx'), prismaTransaction(ClassicClient));
+export const count = (client: ClassicClient = Dependency(ClassicClient)) => client.item.count();
 
 // @ts-expect-error: a Mongoose model is no table
 await di.resolve(generic(Rows, Post));

@@ -13,6 +13,12 @@ declare const resolvesTo: unique symbol;
 export type Type<T = unknown> = abstract new (...args: never[]) => T;
 
 /**
+ * A generic class that infers its type arguments from optional parameters, as `prisma-client-js`'s client does. Matched
+ * against `Type`, it would infer `never` from them, and then not fit its own instances.
+ */
+type DefaultedType<T> = abstract new () => T;
+
+/**
  * A class that `new` can be called on with no arguments. As a parameter of a generic, it is filled like a `Type<T>`.
  *
  * @example
@@ -43,7 +49,7 @@ announceCopy(Token);
  * @example
  * const load = <T>(key: Key<T>): Promise<T> => di.resolve(key);
  */
-export type Key<T = unknown> = Type<T> | Token<T> | string | symbol;
+export type Key<T = unknown> = Type<T> | DefaultedType<T> | Token<T> | string | symbol;
 
 /**
  * What a key resolves to.
@@ -51,7 +57,8 @@ export type Key<T = unknown> = Type<T> | Token<T> | string | symbol;
  * @example
  * type Port = Resolved<typeof Port>; // number
  */
-export type Resolved<K> = K extends Token<infer T> ? T : K extends Type<infer T> ? T : unknown;
+export type Resolved<K> =
+  K extends Token<infer T> ? T : K extends Type<infer T> ? T : K extends DefaultedType<infer T> ? T : unknown;
 
 export function isKey(candidate: unknown): candidate is Key {
   const type = typeof candidate;

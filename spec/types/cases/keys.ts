@@ -121,3 +121,16 @@ exactly<Store<User>>()(await di.resolve(Store(User)));
 di.scope().provide(Port, 80);
 // @ts-expect-error a scope value must be of its key's type
 di.scope().provide(Port, '80');
+
+// As prisma-client-js writes its client: the type argument follows from an optional parameter.
+type ClientOptions = { log?: string[] };
+declare class Client<Options extends ClientOptions = ClientOptions> {
+  constructor(options?: Options);
+  readonly configure: (options: Options) => Options;
+}
+exactly<Client>()(await di.resolve(Client));
+declare class Queries {
+  constructor(client: Client);
+}
+di.addSingleton(Client, { useFactory: () => new Client(), dispose: (client) => client.configure({}) });
+di.addScoped(Queries, { inject: [Client] });
