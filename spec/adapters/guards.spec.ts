@@ -115,6 +115,18 @@ const wrappers: Record<string, (fn: Function) => (...args: unknown[]) => unknown
   'a mock': (fn) => vi.fn(fn as () => unknown),
 };
 const traced = wrappers['(...args)']!;
+const naming: typeof wrappers = {
+  '(req, res, next)': (fn) => (req, res, next) => Promise.resolve(fn(req, res, next)),
+  'names, and uses call': (fn) =>
+    async function (this: unknown, req, res, next) {
+      return await fn.call(this, req, res, next);
+    },
+  'names, and uses apply': (fn) => (req, res, next) => fn.apply(undefined, [req, res, next]),
+  'names, and passes arguments': (fn) =>
+    function (this: unknown, _req, _res, _next) {
+      return fn.apply(this, arguments);
+    },
+};
 
 describe.each(adapters)('$name', ({ handler, ...adapter }) => {
   it.each(builds)('guards a method under $name', async (build) => {
@@ -177,6 +189,15 @@ describe.each(adapters)('$name', ({ handler, ...adapter }) => {
     expect(
       (await (await adapter.serve(di.addScoped(Admin), handler(Admin, 'act'), caught))()).status,
     ).toBeGreaterThan(400);
+  });
+
+  it('under strict, refuses a wrapper in a field that names its parameters', async () => {
+    class Admin {
+      act = naming['(req, res, next)']!(wipe);
+    }
+    const { di, caught, errors } = guarded(true);
+    await twice(await adapter.serve(di.addScoped(Admin), handler(Admin, 'act'), caught));
+    expect(errors).toMatchObject([{ code: 'HIDDEN_PARAMETERS' }, { code: 'HIDDEN_PARAMETERS' }]);
   });
 
   describe.each(Object.entries(wrappers))('a wrapper that takes %s', (_, wrap) => {
@@ -242,7 +263,37 @@ describe.each(adapters)('$name', ({ handler, ...adapter }) => {
   });
 });
 
-describe.each(Object.entries(wrappers))('a job processor that takes %s', (_, wrap) => {
+describe.each(adapters.filter(({ name }) => !name.startsWith('Fastify')))(
+  '$name',
+  ({ handler, ...adapter }) => {
+    it.each(Object.entries(naming))('under strict, refuses a wrapper that takes %s', async (_, wrap) => {
+      const { di, caught, errors } = guarded(true);
+      expect((await (await adapter.serve(di, handler(wrap(wipe)), caught))()).status).toBe(500);
+      expect(errors).toMatchObject([{ code: 'HIDDEN_PARAMETERS' }]);
+    });
+  },
+);
+
+it.each([
+  (job, token) => ({ job, token }),
+  (job, _token) => wipe(job),
+  (job, token) => job.extendLock(job, token),
+  (job, token) => wipe(token, job),
+  (job, token, user = Dependency('User')) => user && wipe(job, token),
+  function process(job, token) {
+    return [job, token]
+      .map(async (job, token) => job ?? token)
+      .map(function (job, token) {
+        return job ?? token;
+      });
+  },
+])('takes no other function for a wrapper: %s', (fn) => {
+  const { di, warnings } = guarded(false);
+  jobProcessor(di, fn);
+  expect(warnings).toEqual([]);
+});
+
+describe.each(Object.entries({ ...wrappers, ...naming }))('a job processor that takes %s', (_, wrap) => {
   it('is warned of where it is made, once for each place', () => {
     const { di, warnings } = guarded(false);
     for (const _again of [1, 2]) jobProcessor(di, wrap(wipe));

@@ -4,6 +4,7 @@ import { hiddenParameters } from '../errors/hazards.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import { arityOf, type Callable, callableOf } from '../reflection/callable.js';
+import { forwardsArguments } from '../reflection/forwarding.js';
 import { declaredSignature, methodCallable } from '../reflection/methods.js';
 import { showsMarkers } from '../reflection/signature.js';
 import { acceptsWork, closedError } from '../scopes/work.js';
@@ -18,6 +19,7 @@ type Members = Record<PropertyKey, unknown>;
 interface Method {
   readonly callable: Callable;
   readonly arity: number;
+  readonly hidesParameters: boolean;
 }
 
 export interface Claim {
@@ -45,7 +47,7 @@ export class Handler {
   readonly ownValues: readonly Key[];
   /** Where `handler` or `jobProcessor` was called. */
   readonly origin = new CallOrigin();
-  /** It takes `(...args)`, and nothing else shows its parameters. */
+  /** It is a wrapper, and nothing shows the parameters of what it wraps. */
   readonly hidesParameters: boolean;
   /** Keeps alive what its container knows it by. */
   batch: object | undefined = undefined;
@@ -56,6 +58,8 @@ export class Handler {
   /** The method that the last controller had, which may differ from that of the class. */
   #last: Method | undefined = undefined;
   #checkedFor: unknown = undefined;
+  /** The last source that was read, since a method in a field is a new function for each controller. */
+  #read: { source: string; forwards: boolean } | undefined = undefined;
 
   constructor(
     subject: unknown,
@@ -72,8 +76,8 @@ export class Handler {
     if (typeof fn === 'function')
       this.#declared = method === undefined ? callableOf(fn) : methodCallable(prototype!, method, fn);
     this.arity = this.#declared && arityOf(this.#declared);
-    const isDeclared = method !== undefined && declaredSignature(prototype ?? null, method) !== undefined;
-    this.hidesParameters = this.arity === Infinity && this.#declared!.keys === undefined && !isDeclared;
+    this.hidesParameters =
+      this.#declared !== undefined && this.#hides(this.#declared, this.arity!, prototype);
   }
 
   get name(): string {
@@ -92,10 +96,8 @@ export class Handler {
   }
 
   /** Warns, or under `strict` throws, if nothing shows its parameters. */
-  check({ container: { warnings } }: CallScope): void {
-    if (!this.hidesParameters || this.#checkedFor === warnings) return;
-    warnings.report(this.hazard(), [plainStop(this.name)]);
-    this.#checkedFor = warnings;
+  check(state: CallScope): void {
+    if (this.hidesParameters) this.#reportHazard(state);
   }
 
   call(state: CallScope, self: unknown, args: unknown[], onReturn?: OnReturn): Promise<unknown> {
@@ -113,6 +115,26 @@ export class Handler {
     }
   }
 
+  #reportHazard({ container: { warnings } }: CallScope): void {
+    if (this.#checkedFor === warnings) return;
+    warnings.report(this.hazard(), [plainStop(this.name)]);
+    this.#checkedFor = warnings;
+  }
+
+  /** Whether, given this many arguments, it may hand `next` or a lock token to a function that cannot be seen. */
+  #hides(
+    { keys, source, signature }: Callable,
+    arity: number,
+    prototype: object | null | undefined,
+  ): boolean {
+    if (keys !== undefined || arity <= this.ownValues.length) return false;
+    if (this.method !== undefined && declaredSignature(prototype ?? null, this.method)) return false;
+    if (arity === Infinity) return true;
+    if (showsMarkers(signature)) return false;
+    if (this.#read?.source !== source) this.#read = { source, forwards: forwardsArguments(source) };
+    return this.#read.forwards;
+  }
+
   #callMethod(state: CallScope, controller: Members, args: unknown[], onReturn?: OnReturn): Promise<unknown> {
     const name = this.method!;
     const fn = controller[name];
@@ -126,6 +148,7 @@ export class Handler {
       // A function that was made for this one controller would keep its request alive.
       if (!Object.hasOwn(controller, name) || target.callable.fn !== fn) this.#last = target;
     }
+    if (target.hidesParameters) this.#reportHazard(state);
     return this.#invoke(state, target.callable, target.arity, controller, args, onReturn);
   }
 
@@ -135,7 +158,8 @@ export class Handler {
     const stated =
       this.arity ?? (own < Infinity ? own : (declaredSignature(prototype, name)?.arity ?? fn.length));
     // The class behind the key may declare markers that the key's own class does not.
-    return { callable, arity: showsMarkers(callable.signature) ? Math.min(own, stated) : stated };
+    const arity = showsMarkers(callable.signature) ? Math.min(own, stated) : stated;
+    return { callable, arity, hidesParameters: this.#hides(callable, arity, prototype) };
   }
 
   #invoke(
