@@ -9,12 +9,18 @@ import { acceptsWork, closedError, Hold } from '../scopes/work.js';
 import type { Call } from './call.js';
 import { checkBeforeCommit } from './call-scope.js';
 
+/** The helper that stands for an async generator in code that is compiled for ES2017 or earlier. */
+const LOWERED = /_asyncGenerator\b|_wrap_async_generator\b/;
+
 /** A generator's body runs after its call has returned. A sync one could not wait for the commit at its end. */
 export function asyncGeneratorIn(result: unknown, call: Call): AsyncGenerator | undefined {
   if (typeof (result as Partial<Generator> | undefined)?.next !== 'function') return undefined;
   const tag = (result as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
   if (tag === 'Generator' && call.state.resources !== undefined) throw syncGeneratorInScope(call.label);
-  return tag === 'AsyncGenerator' ? (result as AsyncGenerator) : undefined;
+  const isAsync =
+    tag === 'AsyncGenerator' ||
+    (Symbol.asyncIterator in Object(result) && LOWERED.test(call.callable.source));
+  return isAsync ? (result as AsyncGenerator) : undefined;
 }
 
 /** Only a generator that runs to its end commits: `return` may as well mean that its consumer has failed. */

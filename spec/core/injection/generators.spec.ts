@@ -1,5 +1,7 @@
 // A generator's body runs after its call has returned, and its scope has to last that long.
 import { Readable } from 'node:stream';
+import { runInNewContext } from 'node:vm';
+import { transformSync } from 'esbuild';
 import { Dependency, DependencyConfigurator, injected } from 'scopewire';
 import { describe, expect, test } from 'vitest';
 import { coldAndHot, errorOf, isPending, turn } from '../../support/core.js';
@@ -170,4 +172,12 @@ test("a generator method's marker says that it is not injected", async () => {
   }
   const scope = configured().di.addScoped(Rows).scope();
   expect(() => scope.resolveSync(Rows).all()).toThrow(/outside an injected call.*generator/s);
+});
+
+test('one that is compiled for ES2017 keeps its scope too', async () => {
+  const source = "async function* read(tx = Dependency('tx')) { yield tx.push('read'); }";
+  const { code } = transformSync(source, { target: 'es2017' });
+  const { di, log } = configured();
+  await drain(await di.run(runInNewContext(`${code}; read`, { Dependency }) as () => AsyncGenerator));
+  expect(log).toEqual(['read', 'commit', 'release']);
 });
