@@ -1,8 +1,10 @@
 import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from 'express';
 import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
 import { checkPeer } from '../peers.js';
+import { watchExpressWs } from './express/express-ws.js';
 import { makeRoom } from './express/make-room.js';
 import { deliverCommitError, raise, runHandler, type ExpressExchange } from './express/run-handler.js';
+import { watchErrorHandlers } from './express/watch-error-handlers.js';
 import type { ScopeOptions } from './http/options.js';
 import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
 import type {
@@ -46,7 +48,10 @@ export type ExpressResponse = Response;
 const express: Framework<Args> = {
   keys: [ExpressRequest, ExpressResponse],
   describe: ([req]) => `${req.method} ${req.originalUrl}`,
-  watch: (exchange) => watchResponse(exchange, exchange.args[0], exchange.args[1], deliverCommitError),
+  watch(exchange) {
+    watchResponse(exchange, exchange.args[0], exchange.args[1], deliverCommitError);
+    watchExpressWs(exchange);
+  },
 };
 
 const fix = 'Put app.use(requestScope(di)) before the routes and middleware that need one.';
@@ -72,7 +77,10 @@ export function requestScope(di: DependencyConfigurator, options: RequestScopeOp
     }
     exchange.settle();
   };
+  let isFirstRequest = true;
   return function requestScope(req, res, next) {
+    if (isFirstRequest) watchErrorHandlers(req.app);
+    isFirstRequest = false;
     makeRoom(req, 'complete');
     makeRoom(res, 'sendDate');
     const opened = opener.open([req, res]);

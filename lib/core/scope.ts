@@ -1,5 +1,7 @@
 import { asPromise, resolve, resolveNow } from './building/resolve.js';
 import type { Resolver } from './building/resolver.js';
+import { plainStop } from './errors/failure.js';
+import { commitAfterError } from './errors/hazards.js';
 import { invalidArgument } from './errors/usage.js';
 import { bindToScope, isFunctionToInject, runInScope } from './injection/functions.js';
 import { Handler, handlerBehind } from './injection/handler.js';
@@ -293,6 +295,11 @@ export class Scope {
   /** @internal For adapters: reports the handler's hazards to this scope's container. */
   checkHandler(handler: Handler): void {
     handler.check(this.#state);
+  }
+
+  /** @internal For adapters: warns, or under `strict` throws, that an error handler's answer is about to commit. */
+  reportCommitAfterError(errorHandler: string): void {
+    this.#state.container.warnings.report(commitAfterError(errorHandler), [plainStop(errorHandler)]);
   }
 
   /** @internal For adapters: calls it injected, with as many of the arguments as it takes. It never throws. */

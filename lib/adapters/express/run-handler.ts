@@ -27,7 +27,7 @@ export function runHandler(
     const passOn = (signal?: unknown): void => {
       exchange.next = undefined;
       exchange.errorHandled = false;
-      if (signal && signal !== 'route' && signal !== 'router') {
+      if (isError(signal)) {
         fail(signal);
         passedOn = true;
         return;
@@ -56,6 +56,11 @@ export function runHandler(
       exchange.settle();
     },
   );
+}
+
+/** Whether Express takes this argument of `next` for an error. */
+export function isError(signal: unknown): boolean {
+  return Boolean(signal) && signal !== 'route' && signal !== 'router';
 }
 
 /** Fails the request, and sends the error down Express's chain with the scope still open. */

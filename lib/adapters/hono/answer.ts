@@ -2,6 +2,7 @@ import type { ServerResponse } from 'node:http';
 import type { Context } from 'hono';
 import type { Exchange } from '../http/exchange.js';
 import { cut, describesAnswer, withdraw } from '../http/response-reset.js';
+import { refuseUpgrade } from '../http/upgrade.js';
 import { WebBody } from './web-body.js';
 
 export type HonoExchange = Exchange<[c: Context]>;
@@ -46,6 +47,8 @@ export async function commitAnswer(exchange: HonoExchange): Promise<boolean> {
     keepToCookiesOfOnError(c);
     const res = nodeResponseOf(c);
     if (res !== undefined && !res.headersSent) withdraw(res);
+    // @hono/node-ws has no response, and upgrades whatever the answer is once its route has run.
+    if (res === undefined && c.env?.incoming?.upgrade === true) refuseUpgrade(c.env.incoming.socket);
     throw error;
   }
 }

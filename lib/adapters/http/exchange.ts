@@ -36,6 +36,8 @@ export class Exchange<Args extends unknown[] = unknown[]> {
   next: ((error: unknown) => void) | undefined = undefined;
   /** Whether wrapped code was given the request's error, so that a success is that code's own answer to it. */
   errorHandled = false;
+  /** The name of the Express error handler that has the request, whose error may be one that `fail` never saw. */
+  errorHandler: string | undefined = undefined;
 
   readonly #release: () => void;
   #running = 0;
@@ -126,7 +128,14 @@ export class Exchange<Args extends unknown[] = unknown[]> {
     this.#recoverable = this.errorHandled = false;
   }
 
+  /** To be asked only when there is something to commit. It throws if a strict container refuses that. */
   commitsOn(status: number): boolean {
+    const commits = this.#isSuccess(status);
+    if (commits && this.errorHandler !== undefined) this.scope.reportCommitAfterError(this.errorHandler);
+    return commits;
+  }
+
+  #isSuccess(status: number): boolean {
     const { commitWhen } = this.options;
     if (commitWhen === undefined) return status < 400;
     if (this.#verdict?.status !== status) {

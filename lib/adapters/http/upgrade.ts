@@ -64,7 +64,7 @@ async function holdUntilCommitted(socket: Duplex, exchanges: Upgrading[]): Promi
   Object.assign(outlets, { write, end });
   try {
     if (accepted) for (const [method, args] of held) outlets[method](...args);
-    else refuse(socket, held);
+    else refuseUpgrade(socket, held);
   } catch (error) {
     socket.destroy();
     exchanges[0]!.report(error);
@@ -87,7 +87,8 @@ async function commit(exchange: Upgrading): Promise<boolean> {
   }
 }
 
-function refuse(socket: Duplex, held: [unknown, unknown[]][]): void {
+/** Answers a request for an upgrade with a 500, and drops what was `held` back for the socket. */
+export function refuseUpgrade(socket: Duplex, held: [unknown, unknown[]][] = []): void {
   if (socket.writable) socket.write(REFUSAL);
   socket.destroy();
   for (const [, args] of held) callBack(args, new Error('The upgrade was refused.'));

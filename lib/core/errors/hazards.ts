@@ -26,6 +26,18 @@ export function separateCommit(call: string, provider: string): Problem {
   };
 }
 
+export function commitAfterError(errorHandler: string): Problem {
+  return {
+    code: 'COMMIT_AFTER_ERROR',
+    summary:
+      `The error handler ${errorHandler} answers a plain handler's error with a status that commits, such as a ` +
+      'redirect. What was written before the error is then saved, though the work is half done.',
+    hint:
+      'Wrap the error handler in handler(), and the request rolls back. ' +
+      'If the writes are meant to stay, await scopeOf(req).commit() before it answers.',
+  };
+}
+
 export function skippedCleanup(name: string): Problem {
   return {
     code: 'SKIPPED_CLEANUP',

@@ -6,7 +6,7 @@ import Fastify5 from 'fastify';
 import { Hono, type Context, type Next } from 'hono';
 import { some } from 'hono/combine';
 import Koa3 from 'koa';
-import { Dependency } from 'scopewire';
+import { Dependency, type Warning } from 'scopewire';
 import * as forExpress from 'scopewire/express';
 import * as forFastify from 'scopewire/fastify';
 import * as forHono from 'scopewire/hono';
@@ -51,6 +51,7 @@ describe.each([
   const wrappedRecovery = handler(async (_error, _req, _res, next) => next());
   const plainRoute = (req, res) => void res.json(scopeOf(req).resolveSync(forExpress.ExpressRequest).url);
   const wrappedRoute = handler(async (tx = Dependency(Transaction)) => tx);
+  const created = (_req, res) => void res.sendStatus(201);
 
   it.each([
     ['plain', 'plain', plainRecovery, plainRoute],
@@ -64,6 +65,7 @@ describe.each([
   });
 
   it.each([
+    [plainRecovery, plainRoute],
     [plainRecovery, wrappedRoute],
     [wrappedRecovery, plainRoute],
   ])('commits when all three are in one route (%#)', async (recovery, route) => {
@@ -73,13 +75,58 @@ describe.each([
   });
 
   it('says so when nothing shows whether a success is a recovery', async () => {
-    const created = (_req, res) => void res.sendStatus(201);
-    expect(await request((app) => app.get('/', handler(writeAndFail), plainRecovery, created))).toMatchObject(
-      {
-        commits: 0,
-        reported: [{ message: expect.stringContaining('answered with 201 after an error'), cause: failure }],
-      },
-    );
+    const failing = handler(writeAndFail);
+    const optional = (req, res, next) => failing(req, res, () => next());
+    expect(await request((app) => app.get('/', optional, created))).toMatchObject({
+      commits: 0,
+      reported: [{ message: expect.stringContaining('answered with 201 after an error'), cause: failure }],
+    });
+  });
+
+  describe('of a plain handler, a plain error handler', () => {
+    const halfDone = (req, _res, next) =>
+      void scopeOf(req)
+        .resolve(Transaction)
+        .then(() => next(failure));
+    const sorry = (_error, _req, res, _next) => res.redirect('/sorry');
+    async function twice(strict: boolean, errorHandler: express5.ErrorRequestHandler) {
+      const warnings: Warning[] = [];
+      const { di, seen, witness, expectClosed } = ledger({
+        strict,
+        onWarning: (each) => warnings.push(each),
+      });
+      const mounted = express().use(express.Router().get('/', halfDone).use(errorHandler));
+      const app = express()
+        .set('env', 'test')
+        .use(requestScope(di, { setup: witness }), mounted, created);
+      const port = await listen(createServer(app));
+      const statuses = [(await send(port)).status, (await send(port)).status];
+      await expectClosed(2);
+      return { statuses, commits: seen.commits, warnings };
+    }
+
+    it('that redirects is warned of once, and refused under strict', async () => {
+      const warnings = [{ code: 'COMMIT_AFTER_ERROR', path: ['sorry'] }];
+      expect(await twice(false, sorry)).toMatchObject({ statuses: [302, 302], commits: 2, warnings });
+      expect(await twice(true, sorry)).toMatchObject({ statuses: [500, 500], commits: 0 });
+    });
+
+    it.each<[string, express5.ErrorRequestHandler, number, number]>([
+      ['answers with a failure', (_error, _req, res, _next) => void res.sendStatus(409), 409, 0],
+      ['is wrapped', handler(async (_error, _req, res, _next) => res.redirect('/')), 302, 0],
+      ['goes on', plainRecovery, 201, 2],
+      [
+        'commits',
+        (_error, req, res, _next) =>
+          void scopeOf(req)
+            .commit()
+            .then(() => res.redirect('/')),
+        302,
+        2,
+      ],
+    ])('that %s is no hazard', async (_does, errorHandler, status, commits) => {
+      expect(await twice(true, errorHandler)).toMatchObject({ statuses: [status, status], commits });
+    });
   });
 
   it('keeps the status of an error handler that goes on to an error page', async () => {

@@ -1,9 +1,13 @@
 import { once } from 'node:events';
-import type { ServerResponse } from 'node:http';
+import { createServer, ServerResponse } from 'node:http';
 import websocket from '@fastify/websocket';
+import express from 'express';
 import Fastify, { type FastifyRequest } from 'fastify';
+import { Hono } from 'hono';
 import { Dependency } from 'scopewire';
+import * as forExpress from 'scopewire/express';
 import { FastifyReply, handler, requestScope } from 'scopewire/fastify';
+import * as forHono from 'scopewire/hono';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
 import { aborted, aWhile } from './support/client.js';
@@ -121,4 +125,35 @@ describe('@fastify/websocket', () => {
     await expectClosed();
     expect(seen.commits).toBe(1);
   });
+});
+
+it('ends a request that is upgraded first and routed afterwards, as express-ws does it', async () => {
+  const { di, seen, witness, expectClosed } = ledger();
+  const app = express()
+    .use(forExpress.requestScope(di, { setup: witness }))
+    .use(forExpress.handler(async (_req, _res, next, _tx = Dependency(Transaction)) => next()))
+    .use((req) => echo(Object.assign(req, { wsHandled: true })['ws']));
+  const server = createServer();
+  new WebSocketServer({ server }).on('connection', (ws, req) =>
+    app(Object.assign(req, { ws, wsHandled: false }), new ServerResponse(req)),
+  );
+  const client = open(await listen(server));
+  await once(client, 'message');
+  await expectClosed();
+  expect(seen.commits).toBe(1);
+  await expectEcho(client);
+});
+
+it('refuses an upgrade that follows any answer, as that of @hono/node-ws does, when the commit fails', async () => {
+  const { di, witness, expectClosed } = ledger({ commit: fails });
+  const app = new Hono()
+    .onError((_error, c) => c.body(null, 500))
+    .use(forHono.requestScope(di, { setup: witness }))
+    .use(forHono.handler(async (_tx = Dependency(Transaction)) => new Response()));
+  const server = createServer().on('upgrade', async (incoming, socket, head) => {
+    await app.request('/', {}, { incoming, outgoing: undefined });
+    new WebSocketServer({ noServer: true }).handleUpgrade(incoming, socket, head, echo);
+  });
+  await expect(once(open(await listen(server)), 'open')).rejects.toThrow('500');
+  await expectClosed();
 });
