@@ -1,5 +1,5 @@
 // Each form of each library's decorators, applied as the compiler would apply them.
-import { DependencyConfigurator, named, type Warning } from 'scopewire';
+import { DependencyConfigurator, generic, named, type Warning, withArgs } from 'scopewire';
 import { describe, expect, test } from 'vitest';
 import { errorOf } from '../support/core.js';
 import { createProject } from '../transform/support/project.js';
@@ -23,15 +23,17 @@ function service(...parameters: [type: unknown, ...decorators: Function[]][]) {
     }
   }
   Object.defineProperty(Service, 'length', { value: parameters.length });
-  Reflect.get(Reflect, 'defineMetadata')(
-    'design:paramtypes',
-    parameters.map(([type]) => type),
+  recordTypes(
     Service,
+    parameters.map(([type]) => type),
   );
   for (const [position, [, ...decorators]] of parameters.entries())
     for (const decorate of decorators) decorate(Service, undefined, position);
   return Service;
 }
+
+const recordTypes = (type: Function, types: unknown[] | undefined) =>
+  Reflect.get(Reflect, 'defineMetadata')('design:paramtypes', types, type);
 
 const argumentsOf = async (type: ReturnType<typeof service>, di = configured()) =>
   (await di.addTransient(type).resolve(type)).args;
@@ -122,6 +124,42 @@ describe.for(['inversify6', 'inversify7', 'inversify8'])('%s', (version) => {
     expect(await argumentsOf(type, di)).toEqual([undefined, new Db('eu'), undefined]);
   });
 
+  test('withArgs fills what is @unmanaged, even with no recorded types', async (context) => {
+    const { inject, unmanaged } = await load(version, context);
+    const type = service([Db, inject('Replica')], [String, unmanaged()]);
+    recordTypes(type, undefined);
+    const { args } = configured().addTransient(type).resolveSync(withArgs(type, 'given'));
+    expect(args).toEqual([new Db('replica'), 'given']);
+  });
+
+  test('a subclass with a constructor of its own gets what its own container gives it', async (context) => {
+    const { Container, inject, injectable } = await load(version, context);
+    const Base = service([Db, inject('Replica')]);
+    class Heir extends Base {
+      constructor(db = new Db('default')) {
+        super(db);
+      }
+    }
+    recordTypes(Heir, [Db]);
+    for (const type of [Base, Heir]) injectable()(type);
+    const own = new Container();
+    own.bind(Db).toConstantValue(new Db());
+    own.bind('Replica').toConstantValue(new Db('replica'));
+    own.bind(Heir).toSelf();
+    expect(own.get(Heir).args).toEqual([new Db(version === 'inversify6' ? 'replica' : 'primary')]);
+    expect(await argumentsOf(Heir)).toEqual(own.get(Heir).args);
+  });
+
+  test.skipIf(version === 'inversify6')(
+    'a scope that the registration contradicts is a hazard',
+    async (context) => {
+      const type = service();
+      (await load(version, context)).injectable('Singleton')(type);
+      expect(await refusalOf(type)).toContain("@injectable('Singleton'), but its lifetime here is transient");
+      await configured().addSingleton(type).validate();
+    },
+  );
+
   test('fields are set, for a subclass and beside a list too, and injectProperties wins', async (context) => {
     const { inject } = await load(version, context);
     const [Base, secret] = [service(), Symbol('secret')];
@@ -177,7 +215,7 @@ describe.for(['nest10', 'nest11', 'nest12'])('%s', (version) => {
         super(db);
       }
     }
-    Reflect.get(Reflect, 'defineMetadata')('design:paramtypes', [Db], OwnConstructor);
+    recordTypes(OwnConstructor, [Db]);
     Optional()(OwnConstructor, undefined, 1);
     const providers = [Heir, OwnConstructor];
     for (const type of providers) Injectable()(type);
@@ -188,6 +226,42 @@ describe.for(['nest10', 'nest11', 'nest12'])('%s', (version) => {
     expect(app.get(OwnConstructor).args).toEqual([new Db('replica')]);
     for (const type of providers) expect(await argumentsOf(type)).toEqual(app.get(type).args);
     await app.close();
+  });
+
+  test('a subclass that passes on (...args) gets the arguments of its base', async (context) => {
+    const { Inject } = await load(version, context);
+    class Mixin extends service([Db, Inject('Replica')], [Db]) {
+      constructor(...args: unknown[]) {
+        super(...args);
+      }
+    }
+    recordTypes(Mixin, [Object]);
+    expect(await argumentsOf(Mixin)).toEqual([new Db('replica'), new Db()]);
+  });
+
+  test('a lone @Optional() is refused where no types were recorded', async (context) => {
+    const type = service([Db, (await load(version, context)).Optional()]);
+    recordTypes(type, undefined);
+    expect(await refusalOf(type)).toContain('its type was not recorded');
+  });
+
+  test('a scope holds for a subclass, until that has its own @Injectable()', async (context) => {
+    const { Injectable, Scope } = await load(version, context);
+    const Logger = service();
+    Injectable({ scope: Scope.TRANSIENT })(Logger);
+    class Heir extends Logger {}
+    const { errors } = await errorOf(configured().addClasses('singleton', { Logger, Heir }).validate());
+    expect(errors).toMatchObject(Array(2).fill({ message: expect.stringContaining('addTransient') }));
+    Injectable()(Heir);
+    await configured().addTransient(Logger).addSingleton(Heir).validate();
+  });
+
+  test("an init that names one of a controller's two hooks is a hazard", async (context) => {
+    const type = service();
+    (await load(version, context)).Controller()(type);
+    Object.assign(type.prototype, { onModuleInit() {}, onApplicationBootstrap() {} });
+    const di = configured().addSingleton(type, { init: 'onModuleInit' });
+    expect((await errorOf(di.resolve(type))).message).toContain('await instance.onApplicationBootstrap();');
   });
 
   test('@Dependencies gives tokens and forward references', async (context) => {
@@ -228,10 +302,10 @@ describe.for(['nest10', 'nest11', 'nest12'])('%s', (version) => {
 test("TypeDI's decorators are refused under the transform, unless the type says the same", async (context) => {
   await load('typedi', context);
   const main = `
-    import { Inject, InjectMany } from 'typedi';
+    import { Inject, InjectMany as Each } from 'typedi';
     export class Db {}
     export class ByToken { constructor(@Inject('replica') readonly db: Db) {} }
-    export class Many { constructor(@InjectMany('replica') readonly dbs: Db[]) {} }
+    export class Many { constructor(@Each('replica') readonly dbs: Db[]) {} }
     export class Field { @Inject(() => Db) readonly db!: Db; }
     export class ByType { constructor(@Inject(() => Db) readonly db: Db) {} }
     export class Mended { static injectProperties = { db: Db }; @Inject(() => Db) readonly db!: Db; }`;
@@ -249,4 +323,26 @@ test("TypeDI's decorators are refused under the transform, unless the type says 
   ]);
   for (const type of [classes.ByType, classes.Mended])
     expect(di.resolveSync(type)).toEqual({ db: new classes.Db() });
+});
+
+test('under the transform, @Dependencies wins over the types, and a second Config is a hazard', async (context) => {
+  await load('nest10', context);
+  const main = `
+    import { Dependencies, Inject, Injectable } from '@nestjs/common';
+    export class Db {}
+    export class Config<T> {}
+    @Dependencies('Replica') export class Listed { constructor(readonly db: Db) {} }
+    @Injectable() export class Typed { constructor(readonly config: Config<Db>) {} }
+    @Injectable() export class Mended { constructor(@Inject(Config) readonly config: Config<Db>) {} }`;
+  const { Listed, Typed, Mended, Config, ...others } = createProject(
+    { 'main.ts': main },
+    { 'node_modules/@nestjs/common': packageOf('nest10', '@nestjs/common') },
+    true,
+  ).load('main.ts');
+  const di = configured().addClasses('singleton', { Listed, Typed, Mended, Config });
+
+  expect(di.resolveSync<any>(Listed).db).toEqual(new Db('replica'));
+  expect(di.resolveSync<any>(Mended).config).toBe(di.resolveSync(Config));
+  expect((await errorOf(di.resolve(Typed))).message).toContain('reads Config<Db>, which has an instance');
+  await di.addSingleton(generic(Config, others.Db)).resolve(Typed);
 });

@@ -82,19 +82,36 @@ export function undefinedDependency(name: string, position: number, place: strin
   };
 }
 
-export function ignoredHook(name: string, method: string, option: 'init' | 'dispose'): Problem {
-  const fix = option === 'init' ? `init: '${method}'` : `dispose: (instance) => instance.${method}()`;
+export function ignoredHook(name: string, methods: readonly string[], option: 'init' | 'dispose'): Problem {
+  const calls = methods.map((method) => `${method}()`);
+  const fix =
+    methods.length > 1
+      ? `async (instance) => { ${calls.map((call) => `await instance.${call};`).join(' ')} }`
+      : option === 'init'
+        ? `'${methods[0]}'`
+        : `(instance) => instance.${calls[0]}`;
   return {
     code: 'IGNORED_DECORATOR',
-    summary: `${name} is written for a container that calls its ${method}(), and scopewire does not.`,
-    hint: `Register it with { ${fix} }. If it need not run, say allow: ['IGNORED_DECORATOR'].`,
+    summary: `${name} is written for a container that calls its ${calls.join(' and ')}, and scopewire does not.`,
+    hint: `Register it with { ${option}: ${fix} }. If it need not run, say allow: ['IGNORED_DECORATOR'].`,
   };
 }
 
-export function ignoredRequestScope(name: string): Problem {
+export function ignoredLifetime(name: string, written: string, meant: string, registered: string): Problem {
+  const method = `add${meant[0]!.toUpperCase()}${meant.slice(1)}`;
   return {
     code: 'IGNORED_DECORATOR',
-    summary: `${name} is decorated with Scope.REQUEST, but registered as a singleton, which every request will share.`,
-    hint: "Register it with addScoped. If sharing is meant, say allow: ['IGNORED_DECORATOR'].",
+    summary: `${name} is decorated with ${written}, but its lifetime here is ${registered}, which decides who shares an instance.`,
+    hint: `Register it with ${method}. If ${registered} is meant, say allow: ['IGNORED_DECORATOR'].`,
+  };
+}
+
+export function unsharedGeneric(name: string, closed: string, open: string): Problem {
+  return {
+    code: 'IGNORED_DECORATOR',
+    summary:
+      `${name} is written for a container that ignores type arguments, and would give it the one ${open}. ` +
+      `The type transform reads ${closed}, which has an instance of its own.`,
+    hint: `Name ${open} in that parameter's decorator, or in \`inject\`. If ${closed} is meant, say allow: ['IGNORED_DECORATOR'].`,
   };
 }

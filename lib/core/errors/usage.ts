@@ -81,7 +81,8 @@ export function strayMarker(name: string): DependencyError {
     withCopies(
       'It works as the whole default of a parameter: of a function called through resolve(fn) or run(fn), or of the ' +
         'constructor or an async method, other than a generator, of an instance that the container built and that is not frozen. In a direct call, pass the ' +
-        'argument. If a compiler has rewritten your async functions, compile to ES2017 or later. For a constructor, import Dependency under its own name, or use `static inject`.',
+        'argument. If a compiler has rewritten your async functions, compile to ES2017 or later. ' +
+        'For a constructor, import Dependency under its own name, and if the provider may give undefined, use `static inject`.',
     ),
     name,
   );

@@ -52,8 +52,9 @@ function readRecipe(plan: Plan, node: ProviderNode): readonly Node[] {
     // A `static inject` function is user code.
     node.problem = { ...providerFailed(node.name, thrown), code: 'INVALID_PROVIDER' };
   }
-  if (plan.source.settings.strict) node.problem ??= hazardOf(node.slot.provider);
-  else if (node.slot.provider.kind === 'class') warnOfHazard(plan.source.warnings, node.slot);
+  if (plan.source.settings.strict) node.problem ??= hazardOf(node.slot.provider, node.dependencies);
+  else if (node.slot.provider.kind === 'class')
+    warnOfHazard(plan.source.warnings, node.slot, node.dependencies);
   if (!plan.isSurvey) {
     const { slot } = node;
     // An earlier plan may still be building it.

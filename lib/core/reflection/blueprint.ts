@@ -3,6 +3,7 @@ import { bindDependency } from '../keys/substitute.js';
 import { callableOf } from './callable.js';
 import { baseClassOf, forwardsArguments, hasClassSyntax } from './classes.js';
 import { decoratedFields, decoratedParameters } from './decorators/index.js';
+import { unmanaged } from './decorators/request.js';
 import { designParameters } from './design-types.js';
 import { isByPosition, toPositions, withPositions } from './positions.js';
 import { transformedBaseArguments, transformedParameters } from './transformed/index.js';
@@ -58,6 +59,7 @@ function readClass(target: Declaring): Blueprint {
   const listed = isByPosition(inject) ? undefined : (inject as Key[] | undefined);
   const written = listed ?? transformedParameters(target);
   let parameters = written ?? designParameters(target);
+  const count = Array.isArray(parameters) ? parameters.length : target.length;
   let inferred = listed === undefined && parameters !== undefined;
   let isFromDesignTypes = inferred && written === undefined;
   let required = target.length;
@@ -69,7 +71,8 @@ function readClass(target: Declaring): Blueprint {
     const baseArguments = transformedBaseArguments(target);
     const bind = (key: Key): Key => (baseArguments ? bindDependency(key, baseArguments) : key);
     properties = inherited.properties.map(([name, key]) => [name, bind(key)]);
-    if (parameters === undefined && forwardsArguments(target)) {
+    // The recorded types of `constructor(...args: any[])` come to none.
+    if ((parameters === undefined || (isFromDesignTypes && count === 0)) && forwardsArguments(target)) {
       parameters = inherited.parameters?.map(bind);
       inferred = inherited.inferred;
       isFromDesignTypes = inherited.isFromDesignTypes === true;
@@ -80,8 +83,11 @@ function readClass(target: Declaring): Blueprint {
     }
   }
 
-  const decorated = listed === undefined ? decoratedParameters(target, parameters) : undefined;
-  if (decorated !== undefined) parameters = withPositions(parameters, decorated, target.name, required);
+  const decorated = listed === undefined ? decoratedParameters(target, parameters, count) : undefined;
+  if (decorated !== undefined) {
+    parameters = withPositions(parameters, decorated, target.name, required);
+    inferred ||= parameters.at(-1) === unmanaged();
+  }
   if (isByPosition(inject))
     parameters = withPositions(parameters, toPositions(inject), target.name, required);
 

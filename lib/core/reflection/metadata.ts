@@ -23,5 +23,8 @@ export function ownMetadata<T = unknown>(key: string, target: Function): T | und
 /** That of the class, or else of its nearest base class that has any. */
 export function nearestMetadata<T = unknown>(key: string, target: unknown): T | undefined {
   if (typeof target !== 'function') return undefined;
-  return ownMetadata<T>(key, target) ?? nearestMetadata<T>(key, Object.getPrototypeOf(target));
+  // A subclass may define it as `undefined`, to be rid of its base class's.
+  const isDefined = reader.getOwnMetadataKeys?.(target).includes(key);
+  const own = ownMetadata<T>(key, target);
+  return isDefined || own !== undefined ? own : nearestMetadata<T>(key, Object.getPrototypeOf(target));
 }

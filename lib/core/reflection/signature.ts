@@ -88,12 +88,15 @@ export function readSignature(head: Head): Signature {
       ({ target, initial }) => flatten(initial).some(readsCall) || flatten(target).includes('='),
     );
   const keys = positions.flatMap((at) => flatten(parameters[at]!.initial.slice(-1)));
+  const named = positions.filter((at) => /\bDependency\$?\d*$/.test(callees[at]!));
+  // As in `url = override ?? Dependency(Url)`, where more than a name stands before the call.
+  const isConditional = named.some((at) => /[^\p{ID_Continue}$ .,(]/u.test(callees[at]!));
   return {
     positions,
-    named: positions.filter((at) => /\bDependency\d*$/.test(callees[at]!)),
+    named,
     nested,
     independent,
-    keys: keys.some(readsCall) ? 'computed' : steadinessOf(keys),
+    keys: isConditional || keys.some(readsCall) ? 'computed' : steadinessOf(keys),
     arity: arityOf(parameters),
     async: head.async,
   };
@@ -113,7 +116,7 @@ const KEY_FUNCTIONS = /^(?:generic|named|all|optional|lazy|instanceOf|typeArg)$/
 function steadinessOf(words: readonly string[]): Signature['keys'] {
   // The transform writes its keys as data, under a version number.
   if (words.some((word, at) => word === 'scopewire' && words[at + 1] === ':')) return 'constant';
-  if (words.some((word) => /^(?:this|[?&|`[])$/.test(word))) return 'computed';
+  if (words.some((word) => /^(?:this|new|[?&|`[])$/.test(word))) return 'computed';
   const names = words.filter((word, at) => /^[\p{ID_Start}_$]/u.test(word) && words[at + 1] !== '.');
   return names.every((name) => /^\p{Lu}/u.test(name) || KEY_FUNCTIONS.test(name)) ? 'constant' : 'variable';
 }

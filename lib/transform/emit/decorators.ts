@@ -12,9 +12,9 @@ export interface InjectedPlace {
   readonly call: CallExpression;
 }
 
-export function injectedPlaces(node: Class): InjectedPlace[] {
+export function injectedPlaces(node: Class, scope: LexicalScope): InjectedPlace[] {
   const parameters = (constructorOf(node)?.params ?? []).flatMap((parameter, place) =>
-    injectCalls(parameter).map((call) => ({
+    injectCalls(parameter, scope).map((call) => ({
       node: parameter,
       place,
       type: splitParameter(parameter).type,
@@ -24,7 +24,7 @@ export function injectedPlaces(node: Class): InjectedPlace[] {
   const fields = node.body.body.flatMap((member) => {
     const place = memberName(member);
     if (member.type !== 'PropertyDefinition' || member.static || place === undefined) return [];
-    return injectCalls(member).map((call) => ({
+    return injectCalls(member, scope).map((call) => ({
       node: member,
       place,
       type: member.typeAnnotation?.typeAnnotation,
@@ -42,27 +42,40 @@ export function refusedDecorator(
   { place, type, call }: InjectedPlace,
   scope: LexicalScope,
 ): string | undefined {
-  const path = dottedName(call.callee)!;
-  const isTypeDi = scope.module.scope
-    .bindings(path[0]!)
-    .some((binding) => binding.kind === 'link' && binding.specifier === 'typedi');
-  if (!isTypeDi) return undefined;
+  const name = importedName(call, scope, 'typedi');
+  if (name === undefined) return undefined;
   const [argument] = call.arguments;
   const named = argument?.type === 'ArrowFunctionExpression' ? argument.body : argument;
   const isByType =
     named === undefined ||
     (type !== undefined && argument !== named && scope.module.excerpt(named) === scope.module.excerpt(type));
-  return typeof place === 'number' && path.at(-1) === 'Inject' && isByType
-    ? undefined
-    : `TypeDI's @${path.at(-1)}()`;
+  return typeof place === 'number' && name === 'Inject' && isByType ? undefined : `TypeDI's @${name}()`;
 }
 
-function injectCalls(node: Node): CallExpression[] {
-  const { decorators = [] } = node as { decorators?: readonly Decorator[] };
-  return decorators.flatMap(({ expression }) =>
-    expression.type === 'CallExpression' &&
-    /^Inject(?:Many)?$/.test(dottedName(expression.callee)?.at(-1) ?? '')
-      ? [expression]
-      : [],
+/** Whether NestJS's `@Dependencies()` lists the class's keys, which it writes where the types are recorded. */
+export function hasDependenciesDecorator({ decorators }: Class, scope: LexicalScope): boolean {
+  return decorators.some(
+    ({ expression }) =>
+      expression.type === 'CallExpression' &&
+      importedName(expression, scope, '@nestjs/common') === 'Dependencies',
   );
+}
+
+/** What a package calls the callee, if that is imported from it. */
+function importedName(call: CallExpression, scope: LexicalScope, specifier: string): string | undefined {
+  const [first = '', ...members] = dottedName(call.callee) ?? [];
+  const link = scope.module.scope.bindings(first).find((binding) => binding.kind === 'link');
+  return link?.specifier === specifier ? [...link.path, ...members].at(-1) : undefined;
+}
+
+function injectCalls(node: Node, scope: LexicalScope): CallExpression[] {
+  const { decorators = [] } = node as { decorators?: readonly Decorator[] };
+  return decorators.flatMap(({ expression: call }) => {
+    if (call.type !== 'CallExpression') return [];
+    const name =
+      importedName(call, scope, 'typedi') ??
+      importedName(call, scope, '@nestjs/common') ??
+      dottedName(call.callee)?.at(-1);
+    return name === 'Inject' || name === 'InjectMany' ? [call] : [];
+  });
 }

@@ -21,7 +21,7 @@ import type { Names, Target } from '../types/names.js';
 import { isMarkerFree } from '../types/plain-calls.js';
 import { signatureOf } from '../types/signatures.js';
 import { contextOf, TypeReader } from '../types/type-reader.js';
-import { type InjectedPlace, injectedPlaces } from './decorators.js';
+import { hasDependenciesDecorator, type InjectedPlace, injectedPlaces } from './decorators.js';
 import type { EmitOptions } from './descriptors.js';
 import { quote } from './insertions.js';
 import { callDefaults, nonPublicMethods } from './methods.js';
@@ -50,7 +50,7 @@ export class Rewriter {
   /** Gives a class a method that describes it and, if other files can name it, makes it known by its id. */
   class(node: Class, scope: LexicalScope, name: string | undefined): void {
     this.#members(node);
-    const injected = injectedPlaces(node);
+    const injected = injectedPlaces(node, scope);
     this.#decorators(node, scope, name ?? 'a class', injected);
     const fields = this.#classMetadata(node, scope, name ?? 'a class', injected);
     const declaration = scope.namespace && scope.classAt(node);
@@ -212,7 +212,9 @@ export class Rewriter {
     const site = { node: node.body, scope: inner };
     const context = contextOf(inner, node);
     const parameters = constructorOf(node)?.params;
-    const hasList = node.body.body.some((each) => 'static' in each && each.static && isWholeList(each));
+    const hasList =
+      hasDependenciesDecorator(node, scope) ||
+      node.body.body.some((each) => 'static' in each && each.static && isWholeList(each));
     const onlyForwards = parameters?.[0]?.type === 'RestElement';
     if (parameters && !hasList && !onlyForwards && (parameters.length > 0 || node.superClass)) {
       fields.push(`parameters: ${this.#describe.list(parameters, name, context, site, true, injected)}`);

@@ -3,6 +3,7 @@ import {
   Dependency,
   DependencyConfigurator,
   generic,
+  type Key,
   named,
   optional,
   token,
@@ -160,6 +161,30 @@ describe('where the keys cannot be learnt ahead, markers are answered as in a fu
       1,
       1,
     ]);
+  });
+
+  test('behind a condition, and with a key that depends on the subclass', async () => {
+    const [body, given] = [vi.fn(), 'given' as string | undefined];
+    class Users {
+      constructor(
+        readonly url = given ?? Dependency(Url),
+        readonly pool = Dependency(Pool),
+      ) {
+        body();
+      }
+    }
+    class Base {
+      static needs: Key = Url;
+      constructor(readonly got = Dependency(new.target.needs)) {}
+    }
+    class Heir extends Base {
+      static override needs = Pool;
+    }
+    const scope = configured().addClasses('scoped', { Users, Base, Heir }).scope();
+    expect(await scope.resolve(Users)).toEqual({ url: 'given', pool: new Pool() });
+    expect(body).toHaveBeenCalledOnce();
+    expect((await scope.resolve(Base)).got).toBe('postgres://');
+    expect((await scope.resolve(Heir)).got).toBeInstanceOf(Pool);
   });
 
   test('inside a pattern, and with a key that reads another parameter', async () => {

@@ -1,5 +1,5 @@
 import { nearestMetadata, ownMetadata } from '../metadata.js';
-import { methodOf, type Request, type Requests } from './request.js';
+import { type Lifecycle, methodOf, type Request, type Requests } from './request.js';
 
 /** Up to version 6, each decorator leaves one of these. */
 interface Tag {
@@ -17,7 +17,11 @@ interface Element {
   readonly isFromTypescriptParamType?: boolean;
 }
 
+/** Up to version 6, the tags of each parameter or field. */
+type Tagged = Readonly<Record<string | symbol, readonly Tag[]>>;
+
 interface ClassMetadata {
+  readonly scope?: 'Singleton' | 'Transient' | 'Request';
   readonly constructorArguments: readonly (Element | undefined)[];
   readonly properties: ReadonlyMap<string | symbol, Element>;
   readonly lifecycle: Readonly<Record<string, string | Set<string> | undefined>>;
@@ -25,18 +29,11 @@ interface ClassMetadata {
 
 const CLASS_METADATA = '@inversifyjs/core/classMetadataReflectKey';
 const Kind = { multiple: 0, single: 1, unmanaged: 2 } as const;
+const LIFETIMES = { Singleton: 'singleton', Transient: 'transient', Request: 'scoped' } as const;
 
-export function readInversify(target: Function): Requests {
+export function readInversify(target: Function, count: number): Requests {
   const metadata = ownMetadata<ClassMetadata>(CLASS_METADATA, target);
-  if (metadata === undefined) {
-    return {
-      parameters: tagged('inversify:tagged', target).map(([position, request]) => [
-        Number(position),
-        request,
-      ]),
-      fields: tagged('inversify:tagged_props', target),
-    };
-  }
+  if (metadata === undefined) return readVersion6(target, count);
   return {
     parameters: metadata.constructorArguments.flatMap((element, position) =>
       element === undefined || element.isFromTypescriptParamType
@@ -47,14 +44,37 @@ export function readInversify(target: Function): Requests {
   };
 }
 
-/** The methods that have `@postConstruct()` or `@preDestroy()`. */
-export function inversifyHooks(target: Function, hook: 'postConstruct' | 'preDestroy'): string[] {
-  const lifecycle = nearestMetadata<ClassMetadata>(CLASS_METADATA, target)?.lifecycle;
-  const tag = nearestMetadata<Tag>(hook === 'postConstruct' ? 'post_construct' : 'pre_destroy', target);
-  // Early releases of version 7 allow only one.
-  const names =
-    lifecycle?.[`${hook}MethodNames`] ?? lifecycle?.[`${hook}MethodName`] ?? (tag?.value as string);
-  return typeof names === 'string' ? [names] : [...(names ?? [])];
+export function inversifyLifecycle(target: Function): Lifecycle | undefined {
+  const metadata = nearestMetadata<ClassMetadata>(CLASS_METADATA, target);
+  const methodsWith = (decorator: string, keyInVersion6: string): string[] => {
+    // Early releases of version 7 allow only one.
+    const names =
+      metadata?.lifecycle[`${decorator}MethodNames`] ??
+      metadata?.lifecycle[`${decorator}MethodName`] ??
+      (nearestMetadata<Tag>(keyInVersion6, target)?.value as string | undefined);
+    return typeof names === 'string' ? [names] : [...(names ?? [])];
+  };
+  const init = methodsWith('postConstruct', 'post_construct');
+  const dispose = methodsWith('preDestroy', 'pre_destroy');
+  const isDecorated = metadata ?? nearestMetadata('inversify:paramtypes', target) ?? init[0] ?? dispose[0];
+  if (isDecorated === undefined) return undefined;
+  const scope = ownMetadata<ClassMetadata>(CLASS_METADATA, target)?.scope;
+  return {
+    scope: scope && { lifetime: LIFETIMES[scope], written: `@injectable('${scope}')` },
+    init,
+    dispose,
+  };
+}
+
+/** A subclass that tags no parameter gets its base class's tags, by position, even with a constructor of its own. */
+function readVersion6(target: Function, count: number): Requests {
+  const end = ownMetadata('inversify:tagged', target) === undefined ? count : Infinity;
+  return {
+    parameters: fromTagged(nearestMetadata('inversify:tagged', target))
+      .map(([position, request]) => [Number(position), request] as const)
+      .filter(([position]) => position < end),
+    fields: fromTagged(ownMetadata('inversify:tagged_props', target)),
+  };
 }
 
 function fromElement({ kind, value, name, optional, tags }: Element): Request {
@@ -69,8 +89,7 @@ function fromElement({ kind, value, name, optional, tags }: Element): Request {
   };
 }
 
-function tagged(metadataKey: string, target: Function): [string | symbol, Request][] {
-  const places = ownMetadata<Record<string | symbol, readonly Tag[]>>(metadataKey, target) ?? {};
+function fromTagged(places: Tagged = {}): [string | symbol, Request][] {
   return Reflect.ownKeys(places).map((place) => [place, Object.assign({}, ...places[place]!.map(fromTag))]);
 }
 

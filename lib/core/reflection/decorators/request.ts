@@ -1,7 +1,6 @@
 import { derive, EXACT } from '../../keys/derived-key.js';
 import { isKey, type Key } from '../../keys/key.js';
 import { describeKind } from '../../keys/key-name.js';
-import { value } from '../../keys/modifiers.js';
 import { UnusableType } from '../../keys/unusable-type.js';
 import { isErased } from '../design-types.js';
 
@@ -26,27 +25,45 @@ export interface Requests {
   readonly fields: readonly (readonly [name: string | symbol, Request])[];
 }
 
+/** What another container would do with a class, beyond injecting it. */
+export interface Lifecycle {
+  /** The lifetime that its decorator states, and how that is written there. */
+  readonly scope?: { readonly lifetime: 'singleton' | 'scoped' | 'transient'; readonly written: string };
+  /** The methods that it would call after building an instance, and before dropping it. */
+  readonly init: readonly string[];
+  readonly dispose: readonly string[];
+}
+
+/** The key of `@unmanaged()`. It gives `undefined`, and leaves its place to an argument from `withArgs`. */
+export function unmanaged(): Key {
+  return derive('optional', [UNMANAGED]);
+}
+const UNMANAGED = /* @__PURE__ */ new UnusableType('(unmanaged)', 'It is not to be injected.');
+
 /** A parameter or a field. */
-export interface Place {
+interface Place {
   /** How a message begins that is about it. */
   readonly subject: string;
   /** How to give it a key without its decorator. */
   readonly remedy: string;
-  /** The key of its type. */
-  type(): Key;
+  /** The key of its type, if that was recorded. */
+  readonly type: Key | undefined;
   /** The same, if the type transform has seen that its decorator was given no token. */
   bareType(): Key | undefined;
 }
 
 export function keyOfRequest(request: Request, place: Place): Key {
+  // `optional` would take the refusal for an absent provider, so it is never wrapped.
   const refuse = (because: string): Key =>
     new UnusableType('(decorated)', `${place.subject} ${because}. ${place.remedy}`, true);
   const { name, later, isMultiple, isOptional, unsupported } = request;
-  if (request.isUnmanaged) return value(undefined);
+  if (request.isUnmanaged) return unmanaged();
   if (unsupported !== undefined) return refuse(`has ${unsupported}, which scopewire cannot honour`);
   if (typeof name === 'symbol') return refuse('has @named() with a symbol, and a name must be a string');
+  if (!('token' in request) && place.type === undefined)
+    return refuse('has a decorator with no token, and its type was not recorded');
 
-  let key = later ? later() : 'token' in request ? request.token : place.type();
+  let key = later ? later() : 'token' in request ? request.token : place.type;
   if (key === undefined || isErased(key)) key = place.bareType() ?? key;
   if (key === undefined) {
     return refuse(

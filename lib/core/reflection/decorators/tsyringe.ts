@@ -1,5 +1,5 @@
 import { ownMetadata } from '../metadata.js';
-import { methodOf, type Request, type Requests } from './request.js';
+import { type Lifecycle, methodOf, type Request, type Requests } from './request.js';
 
 interface Descriptor {
   readonly token: unknown;
@@ -12,6 +12,11 @@ interface Descriptor {
 export function readTsyringe(target: Function): Requests {
   const tokens = Object.entries(ownMetadata<object>('injectionTokens', target) ?? {});
   return { parameters: tokens.map(([position, token]) => [Number(position), toRequest(token)]), fields: [] };
+}
+
+/** Its lifetimes go straight to its own container, and its one hook is `dispose()`, as here. */
+export function tsyringeLifecycle(target: Function): Lifecycle | undefined {
+  return ownMetadata('injectionTokens', target) === undefined ? undefined : { init: [], dispose: [] };
 }
 
 /** Older releases store the token of `@inject` bare. */
