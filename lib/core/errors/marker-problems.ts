@@ -19,7 +19,7 @@ const REASONS = {
     'a decorator or a stub has replaced it, and that is never run by a check. Take its dependencies in the constructor, or in a method that is not wrapped',
   constructor:
     'a default may be a marker that is renamed or destructured. If so, write a plain parameter = Dependency(key)',
-  rest: 'it may pass its arguments on, as a wrapper does. Ask about the function inside, or about its class',
+  rest: 'it takes (...args) or passes its arguments on, as a wrapper does. Ask about the function inside, or about its class',
   'no-method':
     'no class shows this method before an instance is built. Declare it as a method, not as a field, of the class that is registered',
 } as const;
