@@ -8,7 +8,7 @@ import { hasTypeArg, dereference } from '../keys/substitute.js';
 import { mayAwaitArgument } from '../keys/unusable-type.js';
 import { pathToProblem } from '../planning/check.js';
 import type { Node } from '../planning/node.js';
-import { neighboursOf } from '../planning/search.js';
+import { neighboursOf } from '../planning/recipe.js';
 import { blueprintOfClass, blueprintOfFunction } from '../reflection/blueprint.js';
 import { isTemplate, type Survey } from './survey.js';
 

@@ -5,7 +5,7 @@ import { needsTypeArguments } from '../planning/catalogue.js';
 import { check } from '../planning/check.js';
 import { type Node, StructuralNode } from '../planning/node.js';
 import { Plan } from '../planning/plan.js';
-import { neighboursOf } from '../planning/search.js';
+import { neighboursOf } from '../planning/recipe.js';
 import type { CallBackLog } from '../scopes/call-back-log.js';
 
 export class Survey<P extends Plan = Plan> {

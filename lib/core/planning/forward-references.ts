@@ -1,8 +1,8 @@
 // A forward reference, from another container's decorators, is an ordinary dependency unless it closes a cycle.
 // Then it stays a lazy node, which gives a stand-in for the instance.
 import { hasForm } from '../keys/derived-key.js';
+import type { Key } from '../keys/key.js';
 import { type DeferredNode, has, type Node, type ProviderNode, Trait } from './node.js';
-import type { Plan } from './plan.js';
 import { reachable } from './search.js';
 
 export function isForward(node: Node): node is DeferredNode {
@@ -14,16 +14,16 @@ export function isForward(node: Node): node is DeferredNode {
  * gives what the cycles need from outside and may have to wait for, which must be built before the holder.
  */
 export function settleForwardReferences(
-  plan: Plan,
   holder: ProviderNode,
-  dependenciesOf: (plan: Plan, node: Node) => readonly Node[],
+  link: (key: Key) => Node,
+  dependenciesOf: (node: Node) => readonly Node[],
 ): Node[] {
   const next = (node: Node): readonly Node[] =>
-    node.kind === 'choice' || isForward(node) ? [plan.link(node.target)] : dependenciesOf(plan, node);
+    node.kind === 'choice' || isForward(node) ? [link(node.target)] : dependenciesOf(node);
   const awaited = new Set<Node>();
   holder.dependencies = holder.dependencies!.map((dependency) => {
     if (!isForward(dependency)) return dependency;
-    const target = plan.link(dependency.target);
+    const target = link(dependency.target);
     const below = reachable([target], next);
     if (!below.has(holder)) return target;
 
@@ -36,5 +36,5 @@ export function settleForwardReferences(
     }
     return dependency;
   });
-  return plan.isSurvey ? [] : [...awaited];
+  return [...awaited];
 }

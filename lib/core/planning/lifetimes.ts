@@ -3,7 +3,8 @@ import { Failure, type Problem } from '../errors/failure.js';
 import { captive, cleanupAtRoot, scopedAtRoot } from '../errors/plan-problems.js';
 import { type Node, Rank, Trait } from './node.js';
 import type { Plan } from './plan.js';
-import { findPath, neighboursOf } from './search.js';
+import { neighboursOf } from './recipe.js';
+import { findPath } from './search.js';
 
 /** The scope that a node needs for itself, whatever it depends on. */
 export function ownRank(plan: Plan, node: Node): number {

@@ -43,6 +43,13 @@ export function dependenciesOf(plan: Plan, node: Node): readonly Node[] {
     : readRecipe(plan, node as ProviderNode);
 }
 
+/** Everything that a node may ask for: now, or later through a lazy handle or a choice. */
+export function neighboursOf(plan: Plan, node: Node): readonly Node[] {
+  return node.kind === 'lazy' || node.kind === 'choice'
+    ? [plan.link(node.target)]
+    : dependenciesOf(plan, node);
+}
+
 function readRecipe(plan: Plan, node: ProviderNode): readonly Node[] {
   node.dependencies = NO_NODES;
   try {
@@ -145,13 +152,18 @@ class Recipe {
     else if (init !== undefined) this.#step('prepare', init, this.dependencies.length, node.type?.prototype);
     const hooks = this.#plan.catalogue.hooksFor(node.key);
     for (let index = 0; index < hooks.length; index++) this.#inject('replace', hooks[index]!.fn);
-    if (this.#hasForwardReference)
-      this.#buildFirst(settleForwardReferences(this.#plan, node, dependenciesOf));
+    if (this.#hasForwardReference) this.#settleForwardReferences();
   }
 
-  /** Makes the node wait for dependencies that it is not given. The step keeps them from the constructor. */
-  #buildFirst(needed: readonly Node[]): void {
-    if (needed.length === 0) return;
+  /** The node has to wait for what its cycles need, but is not given it. The step keeps that from the constructor. */
+  #settleForwardReferences(): void {
+    const plan = this.#plan;
+    const needed = settleForwardReferences(
+      this.#node,
+      (key) => plan.link(key),
+      (node) => dependenciesOf(plan, node),
+    );
+    if (needed.length === 0 || plan.isSurvey) return;
     this.#append(needed);
     this.#step('prepare', () => {}, this.dependencies.length);
   }

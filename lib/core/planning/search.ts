@@ -1,13 +1,4 @@
-import type { Node } from './node.js';
-import type { Plan } from './plan.js';
-import { dependenciesOf } from './recipe.js';
-
-/** Everything that a node may ask for: now, or later through a lazy handle or a choice. */
-export function neighboursOf(plan: Plan, node: Node): readonly Node[] {
-  return node.kind === 'lazy' || node.kind === 'choice'
-    ? [plan.link(node.target)]
-    : dependenciesOf(plan, node);
-}
+// Breadth-first searches, over any graph.
 
 /** The shortest path from `start` to a node that `isGoal` accepts, which may be `start` itself. */
 export function findPath<T>(
