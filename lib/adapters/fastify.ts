@@ -64,6 +64,8 @@ const fastify: Framework<Args> = {
 };
 
 const fix = 'Put app.register(requestScope(di)) before the routes and hooks that need one.';
+const NOT_READY =
+  'the routes of any Fastify plugin that has not loaded yet. End the module that is checked with await app.ready().';
 
 /**
  * A plugin that gives each request a scope, commits it before a success response is complete, and
@@ -87,7 +89,12 @@ export function requestScope(
     }
     exchange.settle();
   };
+  di.handlers.unchecked.add(NOT_READY);
   const plugin: FastifyPluginCallback = (app, _options, registered) => {
+    app.addHook('onReady', (done) => {
+      di.handlers.unchecked.delete(NOT_READY);
+      done();
+    });
     app.addHook('onRoute', (route) => {
       // The route's own hooks are among its options.
       for (const option of Object.values(route).flat()) {

@@ -60,6 +60,8 @@ export class HandlerLog {
   readonly claimed = new WeakList<Handler>();
   /** The batches in which it was given to `requestScope`. */
   readonly batches = new WeakList<Batch>();
+  /** What an adapter has to say of handlers that may not have been made yet. */
+  readonly unchecked = new Set<string>();
   /** Whether its container has a provider for a key. */
   readonly provides: (key: Key) => boolean;
   /** That of the container which this one is a fork of. */

@@ -16,7 +16,7 @@ export interface Report {
   /** One `INVALID_GRAPH` error with every problem, if there is any. */
   readonly error: DependencyError | undefined;
   readonly warnings: readonly Warning[];
-  /** A line for each marker whose key could not be learnt. */
+  /** A line for each thing that could not be checked. */
   readonly unchecked: readonly string[];
   readonly routes: number;
   readonly jobs: number;
@@ -42,7 +42,7 @@ export async function reportOn(container: ManagedContainer, declare: (key: Key) 
   return {
     error: problems.length > 0 ? invalidGraph(problems) : undefined,
     warnings: container.warnings.given().filter(({ message }) => !messages.has(message)),
-    unchecked: [...new Set(unchecked)],
+    unchecked: [...new Set([...container.handlers.unchecked, ...unchecked])],
     routes: roles.filter((role) => role === 'route').length,
     jobs: roles.filter((role) => role === 'job').length,
     unused: () => findUnused(marked ?? planned, container),
