@@ -51,7 +51,7 @@ describe.each(
 
     await turn();
     const strict = container({ strict: true }).di;
-    kept.push(adapter.handler(send), adapter.requestScope(strict));
+    kept.push(adapter.requestScope(strict), adapter.handler(send));
     expect((await errorOf(strict.start())).message).toMatch(
       /send \(route, \S*checking-handlers.spec.ts:\d+\) -> Mailer/,
     );
@@ -184,6 +184,15 @@ describe('with several applications in a process', () => {
       expect([await a.found(), await b.found()]).toEqual([[], []]);
     },
   );
+
+  it('one that starts is not blamed for a router that waits for the other', async () => {
+    const [a, b] = [container({ strict: true }), container({ strict: true })];
+    const router = express.Router().get('/', handler(book));
+    application(a.di.addScoped(Mailer), send);
+    expect(await a.found()).toEqual([]);
+    kept.push(express().use(requestScope(b.di.addScoped(Ledger)), router));
+    expect(await b.found()).toEqual([]);
+  });
 
   it('a handler from another turn is not taken for its own', async () => {
     const { di, found } = container();

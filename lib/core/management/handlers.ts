@@ -29,7 +29,7 @@ export function handlersOf(container: ManagedContainer, isWholeProgram: boolean)
   const claims: Claims = new Map();
   for (const batch of new Set([...kept, ...mounted])) {
     const isOnlyMounted = isOnlyApplication && mounted.has(batch) && othersIn(batch.mounts).length === 0;
-    const owners = ownersIn(batch);
+    const owners = ownersIn(batch, isWholeProgram);
     for (const handler of batch.handlers) {
       const found = owners.get(handler);
       if (handler.claim !== undefined) continue;
@@ -48,7 +48,7 @@ interface Ownership {
 }
 
 /** A handler goes with a `requestScope` of its batch if one of the two calls came from the other's file. */
-function ownersIn({ handlers, mounts }: Batch): Map<Handler, Ownership> {
+function ownersIn({ handlers, mounts }: Batch, isWholeProgram: boolean): Map<Handler, Ownership> {
   const owners = new Map<Handler, Ownership>();
   if (mounts.length === 0) return owners;
   const groups = new Map<string, { beside: Mount[]; positions: number[] }>();
@@ -66,8 +66,11 @@ function ownersIn({ handlers, mounts }: Batch): Map<Handler, Ownership> {
     const isAlone = beside.every(({ log }) => log === beside[0]!.log);
     // Among several containers, only one order tells: each requestScope, and then its handlers.
     if (!isAlone && (latest[0] === undefined || new Set(latest).size < beside.length)) continue;
-    for (const [index, position] of positions.entries())
-      owners.set(handlers[position]!, { owner: (latest[index] ?? beside[0]!).log, beside });
+    for (const [index, position] of positions.entries()) {
+      // While the program still loads, one that came first may be waiting for another container's requestScope.
+      const mount = latest[index] ?? (isWholeProgram ? beside[0] : undefined);
+      if (mount !== undefined) owners.set(handlers[position]!, { owner: mount.log, beside });
+    }
   }
   return owners;
 }
