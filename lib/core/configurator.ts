@@ -459,7 +459,7 @@ export class DependencyConfigurator {
     return this.#container.handlers;
   }
 
-  /** @internal For `scopewire check`: the warnings so far, some of which came while the module loaded. */
+  /** @internal For deployments: the warnings so far, some of which came while the module loaded. */
   warningsGiven(): Warning[] {
     return this.#container.warnings.given();
   }

@@ -49,7 +49,7 @@ const FILES = {
     jobProcessor(admin, (job, ledger = Dependency('Ledger')) => ledger);`,
   'unsure.js': `${HEAD}
     const inject = Dependency;
-    class Reports { async load(db = Dependency('Db')) {} }
+    class Reports { async load(db = Dependency('Db')) {} count(pages = Dependency(Pages)) { ran(); } }
     const { load } = Reports.prototype;
     Reports.prototype.load = function (...args) { ran(); return load.apply(this, args); };
     class Pages { show = async (req, db = Dependency('Db')) => {}; }
@@ -57,6 +57,13 @@ const FILES = {
     handler(async function aliased(req, db = inject('Db')) { ran(); });
     handler(async function computed(req, db = Dependency(req.query.db)) { ran(); });
     handler(Pages, 'show');`,
+  'plugins.js': `import Fastify from 'fastify';
+    import { Dependency, DependencyConfigurator } from 'scopewire';
+    import { handler, requestScope } from 'scopewire/fastify';
+    export const di = new DependencyConfigurator();
+    const app = Fastify().register(requestScope(di));
+    app.register(async (child) => child.get('/', handler(function home(request, pages = Dependency('Pages')) {})));
+    if (process.env.READY) await app.ready();`,
   'hazards.js': `${HEAD}
     class Audit { async note(tx = Dependency('Tx')) {} async who(request = Dependency(ExpressRequest)) {} }
     class Pages { async show(req, tx = Dependency('Tx')) {} }
@@ -92,7 +99,17 @@ deployments:
 
 let project: Project;
 beforeAll(async () => {
-  const link = ['bullmq', 'express', 'magic-string', 'oxc-parser', 'oxc-resolver', 'tsx', 'yaml', 'zod'];
+  const link = [
+    'bullmq',
+    'express',
+    'fastify',
+    'magic-string',
+    'oxc-parser',
+    'oxc-resolver',
+    'tsx',
+    'yaml',
+    'zod',
+  ];
   project = await projectWith(FILES, link);
   const compile = (outfile: string, options: object) =>
     buildSync({
@@ -148,8 +165,9 @@ describe('scopewire check', () => {
         /aliased \(route, unsure.js:12\), parameter db: .*write Dependency\(key\) under that name/,
       ),
       expect.stringMatching(/computed \(route, unsure.js:13\), parameter db: its key is computed/),
-      expect.stringMatching(/Pages.show \(route, unsure.js:14\): .*Declare it as a method/),
+      expect.stringMatching(/Pages.show \(route, unsure.js:14\): .*declare it as a method/),
       expect.stringMatching(/Reports.load \(method\): a decorator/),
+      expect.stringMatching(/Reports.count \(method\): only an async method/),
       '',
       'No problems in 4 providers and 3 routes.',
       '',
@@ -162,6 +180,13 @@ describe('scopewire check', () => {
       1,
       expect.stringMatching(/has 1 problem.*home \(route, routes.js:6\) -> Pages/s),
     ]);
+  });
+
+  it("says that Fastify's plugins have yet to make their routes", async () => {
+    expect((await run('check plugins.js')).stdout).toMatch(/^Not checked:\n.*await app.ready\(\)/);
+    expect((await run('check plugins.js', { READY: '1' })).stdout).toMatch(
+      /^The dependency graph has 1 problem.*home \(route, plugins.js:6\) -> Pages/s,
+    );
   });
 
   it("leaves out another container's routes and jobs", async () => {

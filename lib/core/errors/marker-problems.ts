@@ -12,7 +12,7 @@ const REASONS = {
   'computed-pattern': 'a pattern up to it has a computed name. Destructure that in the body',
   rewritten: 'a compiler has rewritten the async function. Compile to ES2017 or later',
   unevaluated:
-    'its default gave no key. Declare the key before the check runs, and take Dependency from the copy of scopewire that made the container',
+    'its default gave no key. Declare the key before the check runs, and take Dependency from the copy of scopewire that made the container. If this Dependency is a function of your own, rename it: the check calls what has such a default',
   hidden:
     'it is bound or native, which hides its parameters. Pass the function itself, or list its keys with injected()',
   wrapped:
@@ -21,7 +21,9 @@ const REASONS = {
     'a default may be a marker that is renamed or destructured. If so, write a plain parameter = Dependency(key)',
   rest: 'it takes (...args) or passes its arguments on, as a wrapper does. Ask about the function inside, or about its class',
   'no-method':
-    'no class shows this method before an instance is built. Declare it as a method, not as a field, of the class that is registered',
+    'no class shows this method before an instance is built. Check its spelling, and declare it as a method, not as a field, of the class that is registered',
+  'not-injected':
+    'only an async method that is no generator is injected, so its markers throw unless each caller passes the arguments. Make it such a method, or give it to handler',
 } as const;
 
 export type Reason = keyof typeof REASONS;

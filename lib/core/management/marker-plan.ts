@@ -15,8 +15,10 @@ import { behindAliases, typeArgumentsOf } from '../planning/recipe.js';
 import { type Callable, callableOf } from '../reflection/callable.js';
 import { memberOf, prototypeOf } from '../reflection/classes.js';
 import { MADE_CLASS } from '../reflection/made-class.js';
-import { methodCallable, methodsMatching, methodsToCheck } from '../reflection/methods.js';
+import { markedMethodsOf, methodCallable, methodsMatching } from '../reflection/methods.js';
 import { HIDDEN_SOURCE } from '../reflection/signature.js';
+
+const SHOWS_MARKER = /Dependency|\bscopewire:/;
 
 /** How a function comes to be called. */
 export type Role = 'route' | 'job' | 'method' | 'function';
@@ -25,10 +27,14 @@ export type Role = 'route' | 'job' | 'method' | 'function';
 export class CallNode extends StructuralNode {
   readonly role: Role;
   readonly handler: Handler | undefined;
-  /** The provider whose instances have this method. */
+  /** The provider on whose instances this method is injected. */
   readonly owner: Node | undefined;
 
-  constructor(name: string, role: Role, { handler, owner }: { handler?: Handler; owner?: Node } = {}) {
+  constructor(
+    name: string,
+    role: Role,
+    { handler, owner }: { handler?: Handler; owner?: Node | undefined } = {},
+  ) {
     super('list', name);
     this.role = role;
     this.handler = handler;
@@ -93,24 +99,14 @@ export class MarkerPlan extends Plan {
     node.dependencies = [...planned, ...marked];
   }
 
-  /** A node for each method that is injected on the node's instances. */
+  /** A node for each method with markers that the node's instances have. */
   methodsOf(node: Node): readonly Node[] {
-    let methods = this.#methods.get(node);
-    if (methods !== undefined) return methods;
     const prototype = instancePrototypeOf(node);
     // A method of Box<T> may well ask for Box<Box<T>>, which is planned only when it is called.
     const isDeep = node.key instanceof DerivedKey && node.key.nesting >= SHALLOW_NESTING;
-    const marked = isDeep ? [] : methodsToCheck(prototype);
-    if (marked.length === 0) return NO_NODES;
-    methods = marked
-      .filter(({ name }) => !this.#covered.get(node)?.has(name))
-      .map((method) => {
-        const call = new CallNode(`${node.name}.${String(method.name)}`, 'method', { owner: node });
-        return method.isGetter
-          ? this.#giveUp(call, [], 'wrapped')
-          : this.linkCall(call, method.current(), node);
-      });
-    this.#methods.set(node, methods);
+    if (prototype === undefined || isDeep) return NO_NODES;
+    let methods = this.#methods.get(node);
+    if (methods === undefined) this.#methods.set(node, (methods = this.#linkMethods(node, prototype)));
     return methods;
   }
 
@@ -144,6 +140,31 @@ export class MarkerPlan extends Plan {
     return call;
   }
 
+  #linkMethods(owner: Node, prototype: object): CallNode[] {
+    const injected = new Map(markedMethodsOf(prototype).map((method) => [method.name, method]));
+    const names = new Set([...injected.keys(), ...methodsMatching(prototype, SHOWS_MARKER)]);
+    return [...names].flatMap((name) => {
+      if (this.#covered.get(owner)?.has(name)) return [];
+      const method = injected.get(name);
+      const call = new CallNode(`${owner.name}.${String(name)}`, 'method', { owner: method && owner });
+      if (method?.isGetter) return this.#giveUp(call, [], 'wrapped');
+      const callable = methodOf(prototype, name)!;
+      if (method === undefined) {
+        const markers = this.#probe(callable).filter(({ reason }) => reason !== 'other-callee');
+        if (markers.length === 0) return [];
+        if (markers.some(({ key }) => key !== undefined)) this.#note(call, call.label, '', 'not-injected');
+      }
+      return this.linkCall(call, callable, owner);
+    });
+  }
+
+  /** `withArgs` makes a new key each time, so probing anew a method that asks for its own class would never end. */
+  #probe(callable: Callable): Marker[] {
+    let markers = this.#markers.get(callable.fn);
+    if (markers === undefined) this.#markers.set(callable.fn, (markers = probeMarkers(callable)));
+    return markers;
+  }
+
   #linkMarkers(
     node: Node,
     place: string,
@@ -151,10 +172,7 @@ export class MarkerPlan extends Plan {
     isGiven: (position: number) => boolean,
     owner: Node | undefined,
   ): Node[] {
-    // `withArgs` makes a new key each time, so a method that asks for its own class would never end.
-    let markers = this.#markers.get(callable.fn);
-    if (markers === undefined) this.#markers.set(callable.fn, (markers = probeMarkers(callable)));
-    return markers.flatMap(({ position, isNested, name, key, reason }) => {
+    return this.#probe(callable).flatMap(({ position, isNested, name, key, reason }) => {
       if (isGiven(position) && !isNested) return [];
       if (reason !== undefined) return (this.#note(node, place, name, reason), []);
       if (key === undefined) return broken('Dependency()', markerWithoutKeyAt(place, name));
@@ -173,7 +191,9 @@ export class MarkerPlan extends Plan {
   }
 
   #note(node: Node, place: string, parameter: string, reason: Reason): void {
-    const isCertain = !['other-callee', 'constructor', 'hidden', 'no-method'].includes(reason);
+    const isCertain = !['other-callee', 'constructor', 'hidden', 'no-method', 'not-injected'].includes(
+      reason,
+    );
     const text = notChecked(place, parameter, reason);
     this.unchecked.set(node, [...(this.unchecked.get(node) ?? []), { text, isCertain }]);
   }
@@ -182,8 +202,6 @@ export class MarkerPlan extends Plan {
     this.#covered.set(owner, (this.#covered.get(owner) ?? new Set()).add(name));
   }
 }
-
-const SHOWS_MARKER = /Dependency|\bscopewire:/;
 
 /** Whether a marker with a key to learn may be there. This quick look spares many containers the second survey. */
 export function mayHaveMarkers(node: Node): boolean {

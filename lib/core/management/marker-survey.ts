@@ -3,6 +3,7 @@ import type { Handler } from '../injection/handler.js';
 import { probeMarkers } from '../injection/probe.js';
 import type { Key } from '../keys/key.js';
 import type { Node } from '../planning/node.js';
+import { dependenciesOf } from '../planning/recipe.js';
 import { callableOf } from '../reflection/callable.js';
 import { type Claims, handlersOf } from './handlers.js';
 import type { ManagedContainer } from './host.js';
@@ -12,6 +13,9 @@ import { Survey } from './survey.js';
 export class MarkerSurvey extends Survey<MarkerPlan> {
   constructor(container: ManagedContainer, claims: Claims) {
     const plan = markerPlanOf(container);
+    // Reading every provider first tells which methods are another's `useMethod`, and need no node of their own.
+    for (const provider of container.registry.providers())
+      dependenciesOf(plan, plan.linkProvider(provider, provider.key));
     const own = [...claims].filter(([handler, others]) => {
       const keys = others.length === 0 ? [] : keysOf(handler);
       const fits = ({ provides }: (typeof others)[number]): boolean => keys.every(provides);

@@ -39,15 +39,6 @@ export function markedMethodsOf(prototype: object | null | undefined): readonly 
   return methods;
 }
 
-/** The marked methods, and those whose only markers lack a key, as they do when the type transform is off. */
-export function methodsToCheck(prototype: object | undefined): readonly MarkedMethod[] {
-  const marked = markedMethodsOf(prototype);
-  const keyless = methodsMatching(prototype, /^async\b[^]*?Dependency\)?\(\)/)
-    .filter((name) => !marked.some((method) => method.name === name))
-    .map((name) => new MarkedMethod(prototype!, name, false));
-  return [...marked, ...keyless];
-}
-
 /** The names of the methods, own or inherited, whose source has this pattern. It parses nothing. */
 export function methodsMatching(prototype: object | undefined, pattern: RegExp): PropertyKey[] {
   const names: PropertyKey[] = [];

@@ -23,6 +23,12 @@ class Outbox {
   async open(_mailer = Dependency(Mailer)) {}
 }
 class Plain {}
+class Pages {
+  show(_mailer = Dependency(Mailer)) {}
+}
+class Rows {
+  async *read(_mailer = Dependency(Mailer)) {}
+}
 class Signups {
   async create(_name: string, _mailer = Dependency(Mailer)) {}
 }
@@ -45,6 +51,13 @@ const PLACES: [place: string, wire: Wire, path: string][] = [
     'an inherited method',
     (di) => di.addScoped(Plain, { useClass: class extends Signups {} }),
     'Plain > Plain.create > Mailer',
+  ],
+  ['a method that is not async', (di) => di.addScoped(Pages), 'Pages > Pages.show > Mailer'],
+  ['a generator method', (di) => di.addScoped(Rows), 'Rows > Rows.read > Mailer'],
+  [
+    "a method that is a later provider's useMethod",
+    (di) => di.addScoped(Outbox).addScoped(Plain, { useMethod: [Outbox, 'open'] }),
+    'Plain > Mailer',
   ],
   [
     'a method of what a factory makes',
@@ -334,6 +347,13 @@ describe('dependsOn', () => {
     const { di } = wired();
     expect([Mailer, Smtp, Plain].map((key) => di.dependsOn(Signups, key))).toEqual([true, true, false]);
     expect(di.dependsOn(Mailer, Signups)).toBe(false);
+  });
+
+  test('sees the markers of methods that only a handler or run would inject', () => {
+    const { di } = wired({ strict: true });
+    di.addScoped(Pages).addScoped(Rows);
+    for (const type of [Pages, Rows])
+      expect([di.dependsOn(type, Smtp), di.dependsOn(type, Plain)]).toEqual([true, false]);
   });
 
   test('takes a function or a method', () => {
