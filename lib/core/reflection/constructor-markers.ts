@@ -6,8 +6,16 @@ import { baseClassOf, forwardsArguments } from './classes.js';
 import { markers } from './marker-source.js';
 import type { Positions } from './positions.js';
 import { readSignature, type Signature } from './signature.js';
-import { calleeOf, classBody, countNestedCalls, headOf, methodHead, splitAtDefault } from './syntax.js';
-import { type Item, sourceOf, splitAtCommas } from './tokenize.js';
+import {
+  calleeOf,
+  classBody,
+  countNestedCalls,
+  headOf,
+  KEY_FUNCTION,
+  methodHead,
+  splitAtDefault,
+} from './syntax.js';
+import { flatten, type Item, sourceOf, splitAtCommas } from './tokenize.js';
 
 /** Rules out most classes without parsing them: no default, and no comment that could hide one. */
 const MAY_HAVE_DEFAULT = /(?:constructor|^function[^(]*)\s*\([^)=/]*[=/]/;
@@ -98,9 +106,24 @@ function read(type: Function, source: string): ConstructorMarkers | undefined {
   const isNested = parameters.some(({ target }) => countNestedCalls(target, mayBeMarker) > 0);
   if (possible.length === 0 && !isNested) return undefined;
   const signature = readSignature(head);
-  return new ConstructorMarkers(type, isNested ? signature : { ...signature, nested: 0 }, possible);
+  const isComputed = signature.named.some((position) => computesKey(parameters[position]!.initial));
+  const keys = isComputed ? 'computed' : signature.keys;
+  return new ConstructorMarkers(
+    type,
+    { ...signature, keys, nested: isNested ? signature.nested : 0 },
+    possible,
+  );
 }
 
 function mayBeMarker(initial: readonly Item[]): boolean {
   return MAY_BE_MARKER.test(calleeOf(initial) ?? '');
+}
+
+/** As `Dependency(named(Db, tenant()))` does. A callee with a capital is taken for a generic token. */
+function computesKey(marker: readonly Item[]): boolean {
+  const words = flatten(marker.slice(-1));
+  if (words.includes('scopewire')) return false;
+  return words.some(
+    (word, at) => words[at + 1] === '(' && /^[\p{Ll}_$]/u.test(word) && !KEY_FUNCTION.test(word),
+  );
 }

@@ -1,5 +1,5 @@
 // Which defaults of a function can be evaluated to learn their keys, with no risk that its body runs.
-import { calleeOf, headOf, splitAtDefault } from './syntax.js';
+import { calleeOf, headOf, KEY_FUNCTION, splitAtDefault } from './syntax.js';
 import { flatten, isGroup, type Item, splitAtCommas, Tokenizer } from './tokenize.js';
 
 /** Why a default that is, or may be, a marker cannot be evaluated ahead of a call. */
@@ -28,7 +28,6 @@ interface Binding {
 
 /** Bundlers number a name that they have seen before. */
 const MARKER = /^Dependency\$?\d*$/;
-const KEY_FUNCTION = /^(?:generic|named|all|optional|lazy|instanceOf|typeArg|keyOf|value|withArgs)\$?\d*$/;
 const NOT_IN_A_FIXED_KEY = /^(?:this|super|arguments|new|delete|\?|&|\||=|=>|\+\+|--)$/;
 /** `once ??= { scopewire:`, and what compilers make of `??=` for older targets. */
 const WRITTEN_MARKER =

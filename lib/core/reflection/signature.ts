@@ -1,4 +1,4 @@
-import { calleeOf, countNestedCalls, headOf, type Head, splitAtDefault } from './syntax.js';
+import { calleeOf, countNestedCalls, headOf, type Head, KEY_FUNCTION, splitAtDefault } from './syntax.js';
 import { flatten, type Item, splitAtCommas } from './tokenize.js';
 
 /** What a function's source says about its parameters. Functions with the same text share one. */
@@ -111,14 +111,12 @@ function arityOf(parameters: readonly ReturnType<typeof splitAtDefault>[]): numb
   return isPlain && parameters[end]!.target[0] === '...' ? Infinity : end;
 }
 
-const KEY_FUNCTIONS = /^(?:generic|named|all|optional|lazy|instanceOf|typeArg)$/;
-
 function steadinessOf(words: readonly string[]): Signature['keys'] {
   // The transform writes its keys as data, under a version number.
   if (words.some((word, at) => word === 'scopewire' && words[at + 1] === ':')) return 'constant';
   if (words.some((word) => /^(?:this|new|[?&|`[])$/.test(word))) return 'computed';
   const names = words.filter((word, at) => /^[\p{ID_Start}_$]/u.test(word) && words[at + 1] !== '.');
-  return names.every((name) => /^\p{Lu}/u.test(name) || KEY_FUNCTIONS.test(name)) ? 'constant' : 'variable';
+  return names.every((name) => /^\p{Lu}/u.test(name) || KEY_FUNCTION.test(name)) ? 'constant' : 'variable';
 }
 
 function isWord(item: Item): boolean {

@@ -1,6 +1,10 @@
 // The parts of a function or a class, read from its source text.
 import { flatten, type Group, isGroup, type Item, splitAtCommas, Tokenizer } from './tokenize.js';
 
+/** The names of the functions that make keys. Bundlers number a name that they have seen before. */
+export const KEY_FUNCTION =
+  /^(?:generic|named|all|optional|lazy|instanceOf|typeArg|keyOf|value|withArgs)\$?\d*$/;
+
 /** How a function or a method is declared. */
 export interface Head {
   readonly parameters: Item[];

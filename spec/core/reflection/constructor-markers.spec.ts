@@ -187,6 +187,16 @@ describe('where the keys cannot be learnt ahead, markers are answered as in a fu
     expect((await scope.resolve(Heir)).got).toBeInstanceOf(Pool);
   });
 
+  test('with a key that a function computes', () => {
+    const tenant = vi.fn().mockReturnValueOnce('a').mockReturnValueOnce('b');
+    class Users {
+      constructor(readonly url = Dependency(named(Url, tenant()))) {}
+    }
+    const di = configured().addTransient(Users);
+    for (const name of ['a', 'b']) di.addSingleton(named(Url, name), { useValue: name });
+    expect([di.resolveSync(Users).url, di.resolveSync(Users).url]).toEqual(['a', 'b']);
+  });
+
   test('inside a pattern, and with a key that reads another parameter', async () => {
     class Users {
       url: string;
