@@ -341,8 +341,8 @@ test('under the transform, @Dependencies wins over the types, and a second Confi
   ).load('main.ts');
   const di = configured().addClasses('singleton', { Listed, Typed, Mended, Config });
 
-  expect(di.resolveSync<any>(Listed).db).toEqual(new Db('replica'));
-  expect(di.resolveSync<any>(Mended).config).toBe(di.resolveSync(Config));
+  expect(di.resolveSync(Listed)).toEqual({ db: new Db('replica') });
+  expect(di.resolveSync<{ config: object }>(Mended).config).toBe(di.resolveSync(Config));
   expect((await errorOf(di.resolve(Typed))).message).toContain('reads Config<Db>, which has an instance');
   await di.addSingleton(generic(Config, others.Db)).resolve(Typed);
 });

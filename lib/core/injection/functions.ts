@@ -2,7 +2,7 @@
 import { Untouched } from '../building/steps.js';
 import { invalidArgument } from '../errors/usage.js';
 import { type Key, Token } from '../keys/key.js';
-import { type Callable, callableOf } from '../reflection/callable.js';
+import { type Callable, callableOf, isConstructor } from '../reflection/callable.js';
 import { hasClassSyntax, isClass } from '../reflection/classes.js';
 import type { Cell } from '../scopes/cell.js';
 import { openScope } from '../scopes/open.js';
@@ -46,7 +46,9 @@ export function callProvider(
   const call = new Call(callable, undefined, state as CallScope, ScopeUse.borrows, self, args);
   call.forSingleton = forSingleton;
   const result = call.attempt();
-  return call.waiting === undefined ? result : call.retry((made) => new Untouched(made));
+  if (call.waiting !== undefined) return call.retry((made) => new Untouched(made));
+  // What `new` gives is never awaited.
+  return isConstructor(callable) ? new Untouched(result) : result;
 }
 
 export function runInScope(parent: CallScope, fn: Function, args: unknown[]): Promise<unknown> {

@@ -2,7 +2,7 @@
 // filled, and the one marker that is left throws before the body can begin.
 import type { Reason } from '../errors/marker-problems.js';
 import type { Key } from '../keys/key.js';
-import type { Callable } from '../reflection/callable.js';
+import { type Callable, isConstructor } from '../reflection/callable.js';
 import { type MarkerDefault, markerDefaultsOf } from '../reflection/marker-defaults.js';
 import { markers } from '../reflection/marker-source.js';
 import { HIDDEN_SOURCE, type Signature } from '../reflection/signature.js';
@@ -19,11 +19,12 @@ export interface Marker extends Pick<MarkerDefault, 'position' | 'isNested' | 'n
 const STOP = /* @__PURE__ */ new Error('A Dependency() marker was evaluated only to learn its key.');
 const defaultsBySignature = new WeakMap<Signature, readonly MarkerDefault[]>();
 
-export function probeMarkers({ fn, source, signature, isWrapper }: Callable): Marker[] {
+export function probeMarkers(callable: Callable): Marker[] {
+  const { fn, source, signature, isWrapper } = callable;
   if (signature === HIDDEN_SOURCE) return [{ position: 0, isNested: true, name: '', reason: 'hidden' }];
   if (isWrapper) return [{ position: 0, isNested: true, name: '', reason: 'wrapped' }];
-  // A constructor has a callable, with no source, only for the markers that planning could not learn.
-  if (source === '') {
+  // A constructor has a callable only for the markers that planning could not learn.
+  if (isConstructor(callable)) {
     const reason =
       signature.keys === 'computed' && signature.named.length > 0 ? 'computed-key' : 'constructor';
     return [{ position: 0, isNested: true, name: '', reason }];

@@ -34,6 +34,11 @@ export function declareCallable(standIn: Function, callable: Callable | (() => C
   callables.set(standIn, callable);
 }
 
+/** The function that stands in for `new` has no source of its own. */
+export function isConstructor({ source }: Callable): boolean {
+  return source === '';
+}
+
 /** Declared with `async`, as a function or as a generator. */
 export function isAsync({ fn, signature, isWrapper }: Callable): boolean {
   const tag: unknown = Reflect.get(fn, Symbol.toStringTag);

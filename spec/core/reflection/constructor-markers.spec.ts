@@ -234,3 +234,14 @@ test('a default that is some other call runs once, with the body', async () => {
   expect([di.resolveSync(Short).timeout, di.resolveSync(Long).size]).toEqual([1000, 20]);
   expect([ms, pageSize, body].map(({ mock }) => mock.calls.length)).toEqual([1, 1, 2]);
 });
+
+test('a constructor with such a default is no factory, so a promise that it returns is not awaited', () => {
+  const ms = (_: string) => 1000;
+  const promise = Promise.resolve();
+  class Deferred {
+    constructor(_timeout = ms('1s')) {
+      return promise;
+    }
+  }
+  expect(configured().addSingleton(Deferred).resolveSync(Deferred)).toBe(promise);
+});
