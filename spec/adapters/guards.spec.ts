@@ -251,6 +251,13 @@ describe.each(adapters)('$name', ({ handler, ...adapter }) => {
     await expectGuarded(await adapter.serve(di, route(), caught));
   });
 
+  it("fails the request, and not the process, when a guard's error throws as its status is read", async () => {
+    const { di } = withWarnings({ strict: true });
+    const error = Object.defineProperty(new Error('No response.'), 'status', { get: () => JSON.parse('') });
+    di.addScoped('User', { useFactory: () => Promise.reject(error) });
+    expect((await (await adapter.serve(di, handler(wipe), () => 502))()).status).toBe(502);
+  });
+
   it('takes injected([], fn) to mean that there is no marker', async () => {
     const { di, caught } = guarded(true);
     const route = handler(

@@ -8,11 +8,15 @@ interface HttpErrorShape {
 
 // The shapes of http-errors, Fastify's errors, Hono's HTTPException and Boom.
 function isHttpError(error: unknown): boolean {
-  if (typeof error !== 'object' || error === null) return false;
-  const { status, statusCode, output } = error as HttpErrorShape;
-  return [status, statusCode, output?.statusCode].some(
-    (code) => typeof code === 'number' && code >= 300 && code < 600,
-  );
+  try {
+    const { status, statusCode, output } = (error ?? {}) as HttpErrorShape;
+    return [status, statusCode, output?.statusCode].some(
+      (code) => typeof code === 'number' && code >= 300 && code < 600,
+    );
+  } catch {
+    // A client library's `get status()` may read a response that never came.
+    return false;
+  }
 }
 
 /** What the framework's error handling should be given for something that was thrown. */
