@@ -5,7 +5,7 @@ export function hiddenParameters(name: string, place: string): Problem {
   return {
     code: 'HIDDEN_PARAMETERS',
     summary:
-      `The handler ${name}${place && ` at ${place}`} is given the framework's arguments, and may pass them all on. ` +
+      `The handler ${name}${place && ` at ${place}`} takes (...args), or passes on all of the framework's arguments. ` +
       'If it wraps a function with a Dependency() marker, `next` or the lock token takes the place of that ' +
       'dependency, and a guard such as CurrentUser never runs.',
     hint:

@@ -6,12 +6,13 @@ import Fastify5 from 'fastify';
 import { Hono, type Context, type Next } from 'hono';
 import { some } from 'hono/combine';
 import Koa3 from 'koa';
-import { Dependency, type Warning } from 'scopewire';
+import { Dependency } from 'scopewire';
 import * as forExpress from 'scopewire/express';
 import * as forFastify from 'scopewire/fastify';
 import * as forHono from 'scopewire/hono';
 import * as forKoa from 'scopewire/koa';
 import { describe, expect, it } from 'vitest';
+import { withWarnings } from '../../support/core.js';
 import { aWhile, send } from './support/client.js';
 import { express4, Fastify4, Koa2 } from './support/frameworks.js';
 import { ledger, listen, Transaction } from './support/service.js';
@@ -90,11 +91,9 @@ describe.each([
         .then(() => next(failure));
     const sorry = (_error, _req, res, _next) => res.redirect('/sorry');
     async function twice(strict: boolean, errorHandler: express5.ErrorRequestHandler) {
-      const warnings: Warning[] = [];
-      const { di, seen, witness, expectClosed } = ledger({
-        strict,
-        onWarning: (each) => warnings.push(each),
-      });
+      const { di: services, seen, witness, expectClosed } = ledger();
+      const { di, warnings } = withWarnings({ strict });
+      di.include(services);
       const mounted = express().use(express.Router().get('/', halfDone).use(errorHandler));
       const app = express()
         .set('env', 'test')

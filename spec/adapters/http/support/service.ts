@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { DependencyConfigurator, token, type Warning } from 'scopewire';
+import { DependencyConfigurator, token } from 'scopewire';
 import { expect, onTestFinished, vi } from 'vitest';
 import { send, type Sending } from './client.js';
 import type { Blueprint, Framework } from './frameworks.js';
@@ -26,13 +26,11 @@ export interface Ledger {
   /** Runs as the commit, which fails if it does. */
   commit?: () => unknown;
   ambient?: boolean;
-  strict?: boolean;
-  onWarning?: (warning: Warning) => unknown;
 }
 
 /** A container with a `Transaction`, and a record of what became of it and of each scope. */
-export function ledger({ commit, ambient = false, strict, onWarning }: Ledger = {}) {
-  const di = new DependencyConfigurator({ ambient, strict, onWarning });
+export function ledger({ commit, ambient = false }: Ledger = {}) {
+  const di = new DependencyConfigurator({ ambient });
   const seen = { opened: 0, closed: 0, commits: 0, thrownIn: [] as unknown[] };
   di.addScoped(Witness, {
     useFactory: () => (seen.opened++, {}),
