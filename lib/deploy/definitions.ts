@@ -1,4 +1,5 @@
 import type { RequestHandler } from 'express';
+import type { Uninferred } from '../core/keys/compiler-support.js';
 import type { Lifetime, StandardSchema, Type } from '../index.js';
 
 /** What a file supplies has no type until `create` annotates it or a schema checks it. */
@@ -39,9 +40,9 @@ export interface ServiceType<T = unknown, Deps = Untyped, Config = Untyped> exte
   dependsOn?: readonly string[];
   /** Of what `create` makes; `singleton` by default. */
   lifetime?: Lifetime;
-  dispose?: ((service: NoInfer<T>) => unknown) | false;
+  dispose?: ((service: Uninferred<T>) => unknown) | false;
   /** Run before a successful reply is sent. */
-  commit?: (service: NoInfer<T>) => unknown;
+  commit?: (service: Uninferred<T>) => unknown;
   /** Replaces or extends the derived client, where the service is remote. */
   remote?: (client: RemoteClient, context: RemoteContext) => unknown;
   /** Checks and converts `config`. */

@@ -1,6 +1,6 @@
 // Makes each project outside the checkout, installs the packed package as a user would, and runs its steps.
 // To run one: npm run test:projects -- -t 'Jest 30'
-import { readFile } from 'node:fs/promises';
+import { readFile, rm } from 'node:fs/promises';
 import { delimiter, dirname, join } from 'node:path';
 import { inject, it, type TestContext } from 'vitest';
 import { createProject } from '../support/packed.js';
@@ -46,6 +46,8 @@ async function play({ packages, manifest, packageManager, files, steps }: Row, c
     ...files,
     'scopewire.tgz': await readFile(inject('tarball')),
   });
+  // Left to the end of the run, removing them all takes longer than Vitest waits.
+  context.onTestFinished(() => rm(dir, { recursive: true, force: true }), 120_000);
   const env = environment(dir, (await run('npm', ['config', 'get', 'registry'])).stdout.trim());
 
   async function take({ write: more = {}, run: line, prints = [], fails }: Step) {

@@ -43,6 +43,14 @@ const files = {
       await Promise.all([di.close(), server.close()]);
       expect(log.join(', ')).toBe('${COMMITTED}');
     });`,
+  'database.test.js': `const { Dependency, DependencyConfigurator, token } = require('scopewire');
+    const { transaction } = require('scopewire/database');
+    const log = [];
+    const [Db, Transaction] = [token('Db'), token('Transaction')];
+    const begin = (use) => use({ save: () => log.push('save') }).then(() => log.push('commit')).finally(() => log.push('release'));
+    const di = new DependencyConfigurator().addSingleton(Db, { useValue: { begin } });
+    di.addScoped(Transaction, transaction(Db, (db, use) => db.begin(use)));
+    ${check}`,
   'listed.test.ts': `import { Dependency, DependencyConfigurator } from 'scopewire';
     const log: string[] = [];
     class Transaction {
@@ -100,7 +108,7 @@ const row = (major: number, more: Step[]): Row => ({
     @babel/core@7 @babel/preset-env@7 @babel/preset-typescript@7`,
   files,
   steps: [
-    { run: `${jest} plain express`, prints: PASSED },
+    { run: `${jest} plain express database`, prints: PASSED },
     ...stepsWith('ts-jest'),
     ...stepsWith(['babel-jest', BABEL]),
     ...stepsWith(['@swc/jest', { jsc: { target: 'es2022' } }]),

@@ -91,6 +91,13 @@ export const typeScriptRows: Row[] = [
     steps: [
       ...compileAndRun({ module: 'commonjs' }),
       ...compileAndRun({ module: 'node16' }),
+      // With skipLibCheck, what this compiler cannot read in a declaration silently becomes `any`.
+      {
+        write: tsconfig({ target: 'es2022', module: 'commonjs', noEmit: true, skipLibCheck: false }, 'app'),
+        run: 'tsc',
+        // But for the peers that are not installed.
+        fails: [/^(node_modules\/scopewire\/\S+ error TS2307: Cannot find module '[^.].*\n)+$/],
+      },
       // What the newest compiler accepts and refuses.
       {
         write: tsconfig({ target: 'es2022', module: 'node16', noEmit: true }, 'cases'),
