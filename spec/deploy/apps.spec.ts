@@ -294,6 +294,46 @@ describe('trust_proxy', () => {
     },
   );
 
+  describe.each([
+    ['forward_headers: [X-Forwarded-For]', () => ''],
+    [
+      '',
+      (url) =>
+        `external-service-definitions: { user: { url: '${url}', config: { forward-headers: [X-Forwarded-For] } } }`,
+    ],
+  ])('and a remote call that forwards such a header (%#)', (config, external) => {
+    async function caller(value: string, strict: boolean) {
+      const upstream = await mock();
+      const registry = newRegistry()
+        .addServiceType('user', echoing('list'))
+        .addServiceType('order', {
+          expose: ['list'],
+          dependsOn: ['user'],
+          create: ({ user }) => ({ list: () => user.list() }),
+        })
+        .addService('order');
+      const publisher = `p: { addr: '127.0.0.1:${upstream.port}', published-services: [user] }`;
+      const yaml = `
+        configs: { trust_proxy: ${value}, ${config} }
+        ${external(upstream.url) || 'service-definitions: { user: {} }'}
+        deployments: { d: { servers: { s: { addr: '127.0.0.1:0', published-services: [order] }, ${config && publisher} } } }`;
+      const { call, warnings } = await start(registry, yaml, 'd.s', { strict });
+      await call('GET /orders', undefined, sent);
+      const isWarned = warnings.some(({ code }) => code === 'UNTRUSTED_PROXY');
+      return [upstream.requests[0]!.headers['x-forwarded-for'], isWarned];
+    }
+
+    it('left out, warns, and is refused under strict', async () => {
+      expect(await caller('', false)).toEqual([sent['x-forwarded-for'], true]);
+      await expect(caller('', true)).rejects.toThrow('Calls to "user" pass on the header x-forwarded-for');
+    });
+
+    it('passes on only what a trusted proxy said', async () => {
+      expect(await caller('false', true)).toEqual([undefined, false]);
+      expect(await caller('1', true)).toEqual(['198.51.100.7', false]);
+    });
+  });
+
   it.each(['balancer', '10.0.0.0/33', '-1', '[1, 2]', '{ a: 1 }'])('of %s is refused', async (value) => {
     await expect(gateway(value)).rejects.toThrow('Expected');
   });

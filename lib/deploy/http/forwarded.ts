@@ -1,12 +1,10 @@
 import type { Request } from 'express';
+import { FORWARDED_HEADER } from '../remote/wire.js';
 
-/** Headers in which a proxy tells of the client. Some servers read `_` as `-`. */
-const FORWARDED = /^(?:x[-_]forwarded[-_]|forwarded$|x[-_]real[-_]ip$)/;
-
-/** Takes out what such headers say that no trusted proxy vouches for. True if the sender is not one, and had any. */
+/** Takes out what the `X-Forwarded-*` headers and their like say that no trusted proxy vouches for. True if the sender is not one, and had any. */
 export function dropUntrusted(request: Request): boolean {
   const { headers, socket } = request;
-  const names = Object.keys(headers).filter((name) => FORWARDED.test(name));
+  const names = Object.keys(headers).filter((name) => FORWARDED_HEADER.test(name));
   if (names.length === 0) return false;
   // What Express makes of `trust proxy`, and judges `request.ip` by.
   const trusts = request.app.get('trust proxy fn') as (address: string | undefined, hop: number) => boolean;

@@ -1,6 +1,7 @@
-// Hazards that only a request sets off. `strict` has an answer for that request, and so refuses no server over them.
+// Hazards that only a request sets off. Where `strict` has an answer for that request, it refuses no server over them.
 import { field } from '../file/tree.js';
 import type { Hazard } from '../hazards.js';
+import { FORWARDED_HEADER } from '../remote/wire.js';
 import type { Router } from '../routes/route.js';
 import type { Plan } from './plan.js';
 import type { Service } from './services.js';
@@ -8,8 +9,10 @@ import type { Service } from './services.js';
 /** Those that the plan leaves open, for a warning before the first such request. */
 export function requestHazards(plan: Plan): Hazard[] {
   const { catalog, listeners, needed, settings } = plan;
-  if (catalog.hazards.strict) return [];
-  const hazards = listeners.flatMap(({ routers }) => routers).flatMap((router) => guardedInput(router, plan));
+  const hazards = settings.trustProxy === undefined ? forwardedByCalls(plan) : [];
+  if (catalog.hazards.strict) return hazards;
+  for (const router of listeners.flatMap(({ routers }) => routers))
+    hazards.push(...guardedInput(router, plan));
   for (const [name, { remote }] of needed) {
     if (remote?.external && !field(catalog.externals.get(name)!.node, 'pass-errors'))
       hazards.push(externalError(name, plan));
@@ -20,6 +23,17 @@ export function requestHazards(plan: Plan): Hazard[] {
     hazards.push({ at: proxy.at, code: 'UNTRUSTED_PROXY', path: [proxy.written.prefix], message });
   }
   return hazards;
+}
+
+/** A remote call can carry a forged header as well as a proxy can. */
+function forwardedByCalls({ catalog, needed, server }: Plan): Hazard[] {
+  return [...needed].flatMap(([name, { remote }]): Hazard[] => {
+    const header = remote?.forwardHeaders.find((each) => FORWARDED_HEADER.test(each));
+    if (!header) return [];
+    const at = remote?.external ? catalog.externals.get(name)!.key.at : server.at;
+    const message = `Calls to "${name}" pass on the header ${header}, which anyone can send and that service may believe. ${SET_TRUST}`;
+    return [{ at, code: 'UNTRUSTED_PROXY', path: [name], message }];
+  });
 }
 
 export const SET_TRUST =

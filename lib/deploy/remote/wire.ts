@@ -8,6 +8,9 @@ import { invalidInput } from '../service-error.js';
  */
 export const TYPES_HEADER = 'scopewire-types';
 
+/** Headers in which a proxy tells of the client. Some servers read `_` as `-`. */
+export const FORWARDED_HEADER = /^(?:x[-_]forwarded[-_]|forwarded$|x[-_]real[-_]ip$)/;
+
 /** On the 503 of a server that listens for its probes, and has not built its services yet. */
 export const STARTING_HEADER = 'scopewire-starting';
 
