@@ -160,7 +160,7 @@ function prepareCleanups(state: ScopeState): void {
 async function drain(state: ScopeState, timeout: number): Promise<void> {
   const closing = closingOf(state);
   state.phase = Phase.draining;
-  // A constructor may be closing its own scope, which has yet to take the instance on.
+  // A constructor may be closing its own scope, which does not track the instance yet.
   if (isInsideResolve()) await CLOSED;
 
   const isWaiting = (): boolean => state.work !== undefined && !closing.timedOut;
