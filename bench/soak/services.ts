@@ -64,7 +64,8 @@ export class Ledger {
     const { rows } = await this.transaction.query<{ id: number }>(
       `select current_setting('soak.id')::int as id`,
     );
-    if (fault === 'early-commit') await this.transaction.query('commit; begin');
+    // The transaction refuses a statement that starts with `commit`.
+    if (fault === 'early-commit') await this.transaction.query('select 1; commit; begin');
 
     const injected = fault === 'shared-state' ? lastId : this.id;
     const seen = [injected, await di.currentScope!.resolve(RequestId), rows[0]!.id];

@@ -1,11 +1,31 @@
 // The wording of what can go wrong with a scope's transaction.
+import type { Warning } from '../index.js';
+
+type WarningCode = 'CONNECTION_WAIT';
 
 const IN_OWN_SCOPE = 'Work that outlives it needs its own scope: di.run(fn).';
 const INDEPENDENT = 'For a transaction of its own, on a second connection, pass { independent: true }.';
 
-export function transactionEnded(): Error {
+export function transactionEnded(cause?: unknown): Error {
+  const message = 'This transaction has ended, with its request or its step, and takes no more statements.';
+  if (cause === undefined) return new Error(`${message} ${IN_OWN_SCOPE}`);
   return new Error(
-    `This transaction has ended, with its request or its step, and takes no more statements. ${IN_OWN_SCOPE}`,
+    "This transaction has ended early, and takes no more statements. The reason is this error's cause.",
+    { cause },
+  );
+}
+
+export function endedByHand(): Error {
+  return new Error(
+    "A scope's transaction is begun and ended by its scope, so one that is told to begin, commit or roll back is " +
+      'rolled back and fails. Call scope.commit() or scope.rollbackOnly(), or run a part in a step: scope.run(fn).',
+  );
+}
+
+export function undoneWithStep(): Error {
+  return new Error(
+    "Nothing was saved: a scope wrote while a step of it was running, and that step's rollback undid the write too. " +
+      "Await the step before the next write. Inside a step, use the transaction that the step's own scope gives.",
   );
 }
 
@@ -43,6 +63,17 @@ export function turnNeverCame(waited: number): Error {
     `A step has waited ${waited} ms for another step of the same scope to end. They take turns, so neither may ` +
       "wait for the other: run an inner step on the step's own Scope, and await long steps one by one.",
   );
+}
+
+export function longWait(key: string, waited: number): Warning & { code: WarningCode } {
+  return {
+    code: 'CONNECTION_WAIT',
+    path: [key],
+    message:
+      `A transaction on ${key} has waited ${waited} ms for a connection. The pool is too small, or it is deadlocked by ` +
+      'requests that each hold one connection and wait for a second: for di.run(fn), an independent step, a query on ' +
+      `${key} itself, or a session store. Give those a pool of their own, or run them in scope.afterCommit(fn).`,
+  };
 }
 
 export function noSavepoints(): Error {

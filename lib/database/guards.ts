@@ -1,5 +1,6 @@
 // Pieces for the stand-ins that refuse statements once a transaction has ended.
 import { transactionEnded } from './errors.js';
+import type { StatementGate } from './statement-gate.js';
 
 export type Method = (...args: never[]) => unknown;
 
@@ -12,40 +13,33 @@ export function copyWith<T extends object>(original: T, members: Partial<T>): T 
   );
 }
 
-/** An async method that rejects once the transaction has ended. To throw instead could end the process from a timer. */
-export function whileOpen<M extends Method>(isOpen: () => boolean, method: M): M {
-  return function (this: unknown, ...args: never[]): unknown {
-    return isOpen() ? method.apply(this, args) : Promise.reject(transactionEnded());
-  } as M;
-}
-
 /**
  * A stand-in for an object of unknown shape, whose methods are called through `call`. So are those of its members, up to
  * `depth` below it.
  */
 export function intercept<T extends object>(
   target: T,
-  call: (method: () => unknown) => unknown,
+  call: (method: () => unknown, name: PropertyKey | undefined, args: unknown[]) => unknown,
   depth = 0,
-  owner?: object,
+  [owner, ownName]: [object?, PropertyKey?] = [],
 ): T {
   return new Proxy(target, {
     get(_, name) {
       const member: unknown = Reflect.get(target, name);
       if (name === 'constructor' || isFixed(target, name)) return member;
-      if (typeof member === 'function') return intercept(member, call, 0, target);
+      if (typeof member === 'function') return intercept(member, call, 0, [target, name]);
       const isDeeper = depth > 0 && typeof member === 'object' && member !== null;
       return isDeeper ? intercept(member, call, depth - 1) : member;
     },
     // On the object itself, since a proxy has none of its #private members.
-    apply: (_, __, args) => call(() => Reflect.apply(target as Method, owner, args)),
+    apply: (_, __, args) => call(() => Reflect.apply(target as Method, owner, args), ownName, args),
   });
 }
 
 /** Its methods may be synchronous, as those of a query builder are, so they throw. */
-export function guardMethods<T extends object>(target: T, isOpen: () => boolean): T {
+export function guardMethods<T extends object>(target: T, { transaction }: StatementGate): T {
   return intercept(target, (method) => {
-    if (!isOpen()) throw transactionEnded();
+    if (!transaction.isOpen) throw transactionEnded();
     return method();
   });
 }

@@ -1,4 +1,5 @@
 import type { OptionCheck } from './options.js';
+import type { StatementGate } from './statement-gate.js';
 
 /** Is called with a transaction that has begun. If its promise resolves, that is to commit; if not, to roll back. */
 export type Use<Tx> = (tx: Tx) => Promise<void>;
@@ -14,12 +15,14 @@ export interface Library<Db, Tx extends object> {
   begin(db: Db, use: Use<Tx>): PromiseLike<unknown>;
   /** Runs a statement that has no parameters. */
   execute?(tx: Tx, sql: string): PromiseLike<unknown>;
+  /** Sends the writes that `tx` holds back, before a savepoint is made in it. */
+  flush?(tx: Tx): Promise<void>;
   /** Runs `use` in a savepoint. If it gives nothing, the savepoint is made with `execute`. */
   nest?(tx: Tx, use: Use<Tx>): PromiseLike<unknown> | undefined;
   /** Whether a commit that resolves has surely saved the work. If not, a statement is run first to find out. */
-  canTrustCommit?(tx: Tx): boolean | Promise<boolean>;
-  /** A stand-in for `tx` that refuses statements once `isOpen` says no. Without this, the library does so itself. */
-  guard?(tx: Tx, isOpen: () => boolean, isSavepoint: boolean): Tx;
+  canTrustCommit?(tx: Tx): boolean;
+  /** Gives `tx`, or a stand-in for it, with its statements passing `gate`. */
+  guard?(tx: Tx, gate: StatementGate): Tx;
 }
 
 /** For a library that cannot begin a transaction as read-only. Where the statement is not known, it fails. */

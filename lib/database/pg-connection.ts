@@ -1,5 +1,6 @@
 // What the libraries that are built on `pg` share.
 import { statementFailed } from './errors.js';
+import type { StatementGate } from './statement-gate.js';
 
 export interface PgClient {
   query(...args: unknown[]): Promise<{ command?: string }>;
@@ -34,15 +35,16 @@ export async function withConnection(
   if (pool.listenerCount('error') === 0) pool.on('error', logLostConnection);
   const client = await pool.connect();
   let hasEnded = false;
+  let wasCommitRefused = false;
   const end = async (command: string, args: unknown[]): ReturnType<PgClient['query']> => {
     hasEnded = false;
     const result = await client.query(...args);
     hasEnded = true;
-    if (command === 'commit' && result.command === 'ROLLBACK') throw statementFailed();
+    wasCommitRefused ||= command === 'commit' && result.command === 'ROLLBACK';
     return result;
   };
   const query: PgClient['query'] = (...args) => {
-    const text = (args[0] as { text?: unknown } | undefined)?.text ?? args[0];
+    const text = textOf(args);
     return text === 'commit' || text === 'rollback' ? end(text, args) : client.query(...args);
   };
   client.on('error', ignore);
@@ -52,6 +54,28 @@ export async function withConnection(
     client.off('error', ignore);
     client.release(!hasEnded);
   }
+  if (wasCommitRefused) throw statementFailed();
+}
+
+/** A `query` whose statements pass `gate`. A refusal comes in the way that its caller listens for. */
+export function guardQuery(client: PgQueries, gate: StatementGate): PgQueries['query'] {
+  return (...args) => {
+    try {
+      gate.admit(textOf(args));
+    } catch (error) {
+      const callback = args.at(-1);
+      if (typeof callback === 'function') return queueMicrotask(() => callback(error)) as never;
+      const isCursor = typeof (args[0] as { submit?: unknown } | undefined)?.submit === 'function';
+      if (isCursor) throw error;
+      return Promise.reject(error);
+    }
+    return client.query(...args);
+  };
+}
+
+function textOf([query]: unknown[]): string | undefined {
+  const text = (query as { text?: unknown } | undefined)?.text ?? query;
+  return typeof text === 'string' ? text : undefined;
 }
 
 /** Whether `pg` knows that no statement is running on this connection, and that none has spoilt its transaction. */

@@ -1,9 +1,12 @@
 import { type Key, keyName, Scope, type Token } from '../index.js';
-import { lastingScope, notScoped, otherDatabase, stepTooLate, unclearParent } from './errors.js';
+import { lastingScope, longWait, notScoped, otherDatabase, stepTooLate, unclearParent } from './errors.js';
 import { guardMethods } from './guards.js';
 import type { Library } from './library.js';
 import { checkKey, checkOptions, type TransactionOptions } from './options.js';
 import { ScopeTransaction } from './scope-transaction.js';
+
+/** Most pools wait for a connection without end, so a deadlock would be silent. */
+const LONG_WAIT = 10_000;
 
 /**
  * The options for `addScoped` that give each scope a transaction `Tx` on the database `Db`.
@@ -44,8 +47,12 @@ export function providerOf<Db, Tx extends object, UsersDb, UsersTx>(
 
     const transaction = new ScopeTransaction(library, db, parent);
     byScope.set(scope, transaction);
+    const timer = parent
+      ? undefined
+      : setTimeout(() => host.warn(longWait(keyName(dbKey), LONG_WAIT)), LONG_WAIT);
+    timer?.unref?.();
     try {
-      await transaction.begin();
+      await transaction.begin().finally(() => clearTimeout(timer));
       host.enlist(transaction);
       yield instanceOf(transaction) as UsersTx;
     } finally {
@@ -73,11 +80,10 @@ export function providerOf<Db, Tx extends object, UsersDb, UsersTx>(
   }
 
   function instanceOf(transaction: ScopeTransaction<Db, Tx>): object {
-    const { tx, isSavepoint } = transaction;
+    const { tx, gate } = transaction;
     if (Object(tx) !== tx) throw new TypeError(`${caller} must call use(tx) with the library's transaction.`);
-    const isOpen = (): boolean => transaction.isOpen;
-    let instance = library.guard?.(tx, isOpen, isSavepoint) ?? tx;
-    if (byInstance.has(instance)) instance = guardMethods(instance, isOpen);
+    let instance = library.guard?.(tx, gate) ?? tx;
+    if (byInstance.has(instance)) instance = guardMethods(instance, gate);
     byInstance.set(instance, transaction);
     return instance;
   }

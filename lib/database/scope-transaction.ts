@@ -7,8 +7,10 @@ import {
   stepStillRunning,
   stepTooLate,
   turnNeverCame,
+  undoneWithStep,
 } from './errors.js';
 import type { Library, Use } from './library.js';
+import { type GatedTransaction, mayWrite, StatementGate } from './statement-gate.js';
 import { Turns } from './turns.js';
 
 /** Two steps that wait for each other look the same as a slow one, so the wait has to end somewhere. */
@@ -23,20 +25,22 @@ type State = 'beginning' | 'open' | 'committing' | 'committed' | 'rolled back';
  * One scope's transaction or savepoint. Libraries end a transaction when its callback does, so this keeps the callback
  * waiting until the scope commits or closes.
  */
-export class ScopeTransaction<Db, Tx extends object> {
+export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction {
   readonly db: Db;
+  readonly gate: StatementGate = new StatementGate(this);
   /** What the library gave its callback. */
   tx!: Tx;
+  lostTo: unknown;
   readonly #library: Library<Db, Tx>;
   readonly #parent: ScopeTransaction<Db, Tx> | undefined;
   #state: State = 'beginning';
   #callback: { resolve: () => void; reject: (error: unknown) => void } | undefined;
   /** Resolves once the library has ended the transaction, with the error that it gave, if any. */
   #ended!: Promise<{ error: unknown } | undefined>;
-  /** Why it was rolled back, if its scope did not ask for that. */
-  #lostTo: unknown;
   #savepoint: ScopeTransaction<Db, Tx> | undefined;
   #turns: Turns | undefined;
+  /** Those above this savepoint that have written since it was made. To roll it back undoes their writes too. */
+  #outerWriters: Set<ScopeTransaction<Db, Tx>> | undefined;
 
   constructor(library: Library<Db, Tx>, db: Db, parent: ScopeTransaction<Db, Tx> | undefined) {
     this.#library = library;
@@ -50,6 +54,10 @@ export class ScopeTransaction<Db, Tx extends object> {
 
   get isOpen(): boolean {
     return this.#state === 'open';
+  }
+
+  get isCommitting(): boolean {
+    return this.#state === 'committing';
   }
 
   /** Whether it has been saved for good, and its connection is back. */
@@ -94,7 +102,7 @@ export class ScopeTransaction<Db, Tx extends object> {
   async commit(): Promise<void> {
     if (this.#savepoint?.isOpen || this.#turns?.hasWaiters) this.#refuse(stepStillRunning());
     if (this.#savepoint !== undefined) await this.#savepoint.#ended;
-    if (this.#state !== 'open') throw alreadyRolledBack(this.#lostTo);
+    if (this.#state !== 'open') throw alreadyRolledBack(this.lostTo);
     this.#state = 'committing';
     await this.#check().then(this.#callback!.resolve, this.#callback!.reject);
     const failure = await this.#ended;
@@ -106,12 +114,26 @@ export class ScopeTransaction<Db, Tx extends object> {
   rollBack(cause?: unknown): void {
     if (this.#state !== 'open' && this.#state !== 'beginning') return;
     this.#state = 'rolled back';
-    this.#lostTo = cause;
+    this.lostTo = cause;
     const savepoint = this.#savepoint;
     if (savepoint === undefined) return this.#callback?.reject(ROLL_BACK);
     // Its last statements must not reach a connection that is back in the pool.
     savepoint.rollBack(cause);
     void savepoint.#ended.then(() => this.#callback!.reject(ROLL_BACK));
+  }
+
+  rollBackAll(cause: unknown): void {
+    // A statement that nobody awaited may have ended it under a commit that is waiting for that statement.
+    if (this.isCommitting) this.lostTo = cause;
+    this.rollBack(cause);
+    this.#parent?.rollBackAll(cause);
+  }
+
+  noteStatement(sql: string | undefined): void {
+    if (this.#savepoint === undefined || !mayWrite(sql)) return;
+    let inner: ScopeTransaction<Db, Tx> | undefined = this.#savepoint;
+    for (; inner !== undefined && inner.#state !== 'rolled back'; inner = inner.#savepoint)
+      (inner.#outerWriters ??= new Set()).add(this);
   }
 
   /** It never rejects: a rollback fails when the connection is lost, and the database then rolls back by itself. */
@@ -128,9 +150,13 @@ export class ScopeTransaction<Db, Tx extends object> {
   /** After a failed statement, PostgreSQL answers a commit with a rollback, and no error. */
   async #check(): Promise<void> {
     const library = this.#library;
+    if (this.gate.isBusy) await this.gate.drained();
+    if (this.lostTo !== undefined) throw alreadyRolledBack(this.lostTo);
     // A savepoint that we made shares its parent's object, and to release it is itself a statement that would fail.
     if (this.#parent?.tx === this.tx) return;
-    if (library.execute === undefined || (await library.canTrustCommit?.(this.tx))) return;
+    if (library.execute === undefined) return;
+    // A library whose release fails may not roll back to its savepoint, which would spoil the whole transaction.
+    if (!this.isSavepoint && library.canTrustCommit?.(this.tx)) return;
     try {
       await library.execute(this.tx, 'select 1');
     } catch (error) {
@@ -141,10 +167,17 @@ export class ScopeTransaction<Db, Tx extends object> {
   #nest(savepoint: ScopeTransaction<Db, Tx>, use: Use<Tx>): Promise<unknown> {
     this.#turns ??= new Turns({ after: LONGEST_TURN, error: () => turnNeverCame(LONGEST_TURN) });
     return this.#turns.run(async () => {
+      if (this.isOpen) await this.#library.flush?.(this.tx);
+      while (this.gate.isBusy) await this.gate.drained();
       if (!this.isOpen) throw stepTooLate();
       this.#savepoint = savepoint;
+      // Its last statements must not land in this transaction, after the rollback to its savepoint.
+      const useWhole: Use<Tx> = (tx) => use(tx).finally(() => savepoint.gate.drained());
       try {
-        await (this.#library.nest?.(this.tx, use) ?? this.#nestBySql(use));
+        await (this.#library.nest?.(this.tx, useWhole) ?? this.#nestBySql(useWhole));
+      } catch (error) {
+        for (const writer of savepoint.#outerWriters ?? []) writer.rollBack(undoneWithStep());
+        throw error;
       } finally {
         this.#savepoint = undefined;
       }

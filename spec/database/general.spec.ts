@@ -86,6 +86,20 @@ describe('transaction', () => {
     await expect(runOn(retries)).rejects.toThrow('cannot be repeated');
   });
 
+  it('warns once of a long wait for a connection, even under strict, and goes on waiting', async () => {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const [onWarning, free] = [vi.fn(), gate()];
+    await setUp({ onWarning }).di.run(usesTx);
+    const provider = transaction(Db, (db, use) => free.passed.then(() => db.transaction(use)));
+    const { di } = setUp({ provider, onWarning });
+    const waiting = Promise.all([di.run(usesTx), di.run(usesTx)]);
+    await vi.advanceTimersByTimeAsync(10_000);
+    expect(onWarning.mock.calls).toMatchObject([[{ code: 'CONNECTION_WAIT', path: ['Db'] }]]);
+    free.open();
+    expect(await waiting).toHaveLength(2);
+  });
+
   it('refuses a step if it was given no way to make a savepoint', async () => {
     const { di } = setUp({ provider: transaction(Db, begin) });
     await expect(di.scope().run(usesTx)).rejects.toThrow('{ savepoint } or { execute }');

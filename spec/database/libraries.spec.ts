@@ -1,13 +1,22 @@
 // What is particular to one library.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { EntityManager } from '@mikro-orm/postgresql';
+import { EntityManager, MikroORM } from '@mikro-orm/postgresql';
 import { PrismaPg } from '@prisma/adapter-pg';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import knex from 'knex';
 import pg from 'pg';
 import postgres from 'postgres';
 import { DependencyConfigurator, injected, Scope, token } from 'scopewire';
-import { drizzleTransaction, pgTransaction, prismaTransaction, transaction } from 'scopewire/database';
+import {
+  drizzleTransaction,
+  knexTransaction,
+  mikroOrmTransaction,
+  pgTransaction,
+  prismaTransaction,
+  sequelizeTransaction,
+  transaction,
+} from 'scopewire/database';
+import { Sequelize } from 'sequelize';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { gate } from '../support/core.js';
 import { PrismaClient } from './prisma/generated/client.js';
@@ -117,6 +126,100 @@ describe('Drizzle', () => {
     ]);
     expect(await saved()).toEqual(['b']);
   });
+});
+
+describe.each(['commit', 'rollback'])("the library's own %s() fails, and saves nothing", (end) => {
+  it.each([
+    {
+      name: 'Knex',
+      runner: () =>
+        runnerOn(
+          knex({ client: 'pg', connection: url, pool: { min: 0, max: 1 } }),
+          knexTransaction(Db),
+          (db) => db.destroy(),
+        ),
+      insert: (tx, name) => tx('items').insert({ name }),
+    },
+    {
+      name: 'MikroORM',
+      runner: async () =>
+        runnerOn(
+          await MikroORM.init({ clientUrl: url, entities: [MikroItem], pool: { min: 0, max: 1 } }),
+          mikroOrmTransaction(Db),
+          (orm) => orm.close(),
+        ),
+      insert: (em, name) => em.insert(MikroItem, { name }),
+    },
+    {
+      name: 'Sequelize',
+      runner: () =>
+        runnerOn(new Sequelize(url, { logging: false, pool: { max: 1 } }), sequelizeTransaction(Db), (db) =>
+          db.close(),
+        ),
+      insert: (transaction, name) =>
+        transaction.sequelize.query(`insert into items values ('${name}')`, { transaction }),
+    },
+  ])('on $name', async ({ runner, insert }) => {
+    const run = await runner();
+    const endsByHand = (name: string) => async (tx) => {
+      await insert(tx, name);
+      await tx[end]().catch(() => {});
+    };
+    await expect(run(endsByHand('request'))).rejects.toMatchObject({
+      cause: { message: expect.stringContaining('begun and ended by its scope') },
+    });
+    await run(async (tx, scope) => {
+      await expect(scope.run(injected([Tx], endsByHand('step')))).rejects.toThrow('Nothing was saved');
+      await insert(tx, 'next');
+    });
+    expect(await saved()).toEqual(['next']);
+  });
+});
+
+it("a transaction ends at MySQL's deadlock error, after which each statement would be saved by itself", async () => {
+  const pool = newPool();
+  let client!: pg.PoolClient;
+  pool.once('connect', (connected) => (client = connected));
+  const run = runnerOn(drizzle(pool), drizzleTransaction(Db), () => pool.end());
+  const deadlocks = injected([Tx], async (tx) => {
+    vi.spyOn(client, 'query').mockRejectedValueOnce(Object.assign(new Error('Deadlock'), { errno: 1213 }));
+    await tx.insert(items).values({ name: 'a' });
+  });
+  const work = run(async (tx, scope) => {
+    await scope.run(deadlocks).catch(() => {});
+    await tx.insert(items).values({ name: 'b' });
+  });
+  await expect(work).rejects.toThrow('has ended early');
+  expect(await saved()).toEqual([]);
+});
+
+it("Prisma's queries stay lazy, run once, and nest in a transaction of its own", async () => {
+  await runnerOn(newPrisma(), prismaTransaction(Db), (db) => db.$disconnect())(async (tx) => {
+    const create = (name: string) => tx.item.create({ data: { name } });
+    create('never awaited');
+    const once = create('a');
+    await Promise.all([once, once.catch(() => {}), once.finally(() => {})]);
+    await tx.$transaction([create('b')]);
+    await tx.$transaction((inner) => inner.item.create({ data: { name: 'c' } }));
+    expect(await tx.$queryRaw`select name from items where name = ${'a'}`).toEqual([{ name: 'a' }]);
+  });
+  expect(await saved()).toEqual(['a', 'b', 'c']);
+});
+
+it("Sequelize's own nesting and afterCommit work", async () => {
+  const sequelize = new Sequelize(url, { logging: false, pool: { max: 1 } });
+  const Item = sequelize.define('item', { name: { type: 'text', primaryKey: true } }, { timestamps: false });
+  const committed = vi.fn();
+  await runnerOn(sequelize, sequelizeTransaction(Db), (db) => db.close())(async (transaction) => {
+    transaction.afterCommit(committed);
+    await Item.findOrCreate({ where: { name: 'a' }, transaction });
+    const inner = sequelize.transaction({ transaction }, async (own) => {
+      await Item.create({ name: 'b' }, { transaction: own });
+      throw failure;
+    });
+    await expect(inner).rejects.toBe(failure);
+  });
+  expect([await saved(), committed.mock.calls.length]).toEqual([['a'], 1]);
 });
 
 it('Prisma fails a request that outlasts a timeout that was asked for', async () => {

@@ -265,6 +265,72 @@ describe.each(libraries)('$name', (library) => {
   });
 });
 
+// The general function cannot see the statements of a library that it does not know.
+describe.each(libraries.slice(0, -1))('on $name, no lost work passes for saved', (library) => {
+  const setUp = () => containerOn(library, url);
+
+  it.each(['ROLLBACK', 'commit;', 'BEGIN', 'start transaction read only'])(
+    'after a %s of its own, even one whose error it caught',
+    async (statement) => {
+      const { di, withTx } = setUp();
+      const work = withTx(async (tx) => {
+        await tx.insert('a');
+        await tx.query(statement).catch(ignore);
+      });
+      expect(await reasonOf(di.run(work))).toMatch(/begun and ended by its scope/);
+      await di.run(withTx((tx) => tx.insert('next')));
+      expect(await saved()).toEqual(['next']);
+    },
+  );
+
+  it.each<[string, (tx: Statements) => unknown]>([
+    ['just before the commit', (tx) => void tx.query('select 1/0').catch(ignore)],
+    [
+      'during the commit',
+      async (tx) => {
+        const slow = tx.query('select pg_sleep(0.1)::text');
+        slow.then(() => tx.query('select 1/0')).catch(ignore);
+        await sleep(20);
+      },
+    ],
+  ])('if a failing statement that nobody awaits comes %s', async (_, spoil) => {
+    const { di, withTx } = setUp();
+    const work = withTx(async (tx) => (await tx.insert('a'), spoil(tx)));
+    // It may be refused, or fail the commit.
+    const reported = await di.run(work).then(
+      () => ['a'],
+      () => [],
+    );
+    expect(await saved()).toEqual(reported);
+  });
+
+  it.each([
+    ['writes', 'fails', [], /undid the write/],
+    ['writes', 'has an inner step that fails', [], /undid the write/],
+    ['writes', 'succeeds', ['before', 'during'], /no error/],
+    ['reads', 'fails', ['before'], /no error/],
+  ])('if a request %s while a step that %s is running', async (does, step, expected, reason) => {
+    const { di, withTx } = setUp();
+    const [begun, done] = [gate(), gate()];
+    const waits = withTx(async () => {
+      begun.open();
+      await done.passed;
+      if (step !== 'succeeds') throw failure;
+    });
+    const outer = withTx((_, scope) => scope.run(waits).catch(ignore));
+    const work = withTx(async (tx, scope) => {
+      await tx.insert('before');
+      const running = scope.run(step.includes('inner') ? outer : waits).catch(ignore);
+      await begun.passed;
+      await (does === 'writes' ? tx.insert('during') : tx.query('select * from items'));
+      done.open();
+      await running;
+    });
+    expect(await reasonOf(di.run(work))).toMatch(reason);
+    expect(await saved()).toEqual(expected);
+  });
+});
+
 it('no library gives up on a request that is slow, or that waits long for its connection', async () => {
   const slow = async (library) => {
     const { di, withTx } = containerOn(library, url);

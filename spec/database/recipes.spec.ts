@@ -7,7 +7,7 @@ import pg from 'pg';
 import { DependencyConfigurator, injected, Scope, token } from 'scopewire';
 import { pgTransaction } from 'scopewire/database';
 import { requestScope, scopeOf } from 'scopewire/express';
-import { afterAll, afterEach, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { afterAll, afterEach, assert, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { send } from '../adapters/http/support/client.js';
 import { listen } from '../adapters/http/support/service.js';
 import { blocksOf, read } from '../docs/pages.js';
@@ -204,6 +204,6 @@ describe('a pool for each tenant', () => {
 });
 
 describe('a test that saves nothing', async () => {
-  afterEach(async () => void expect(await main.saved()).toEqual([]));
+  afterEach(async () => assert.deepEqual(await main.saved(), []));
   await recipe('users.test');
 });

@@ -1,3 +1,4 @@
+import type { Warning } from '../errors/warnings.js';
 import type { Key } from '../keys/key.js';
 import { isReady } from './cell.js';
 import { parentRoleOf, type Role, roleOf } from './nesting.js';
@@ -30,6 +31,10 @@ export class TransactionHost {
 
   enlist(transaction: EnlistedTransaction): void {
     (this.#state.outcome ??= new Outcome()).transactions.push(transaction);
+  }
+
+  warn(warning: Warning): void {
+    this.#state.container.warnings.warn(warning);
   }
 
   /** The key of the scoped provider that is being built here with this function, which cannot know its own key. */

@@ -1,10 +1,11 @@
 import type { Key } from '../../index.js';
 import { callbackNotAwaited, readOnlyOnSqlite } from '../errors.js';
-import { copyWith, type Method, whileOpen } from '../guards.js';
+import { copyWith, type Method } from '../guards.js';
 import type { Use } from '../library.js';
 import type { TransactionOptions } from '../options.js';
 import { isPgPool, withConnection } from '../pg-connection.js';
 import { providerOf, type TransactionProvider } from '../provider.js';
+import type { StatementGate } from '../statement-gate.js';
 import { inTurnOn } from '../turns.js';
 
 /**
@@ -20,7 +21,7 @@ export type DrizzleTransaction<Db> = Db extends { transaction(use: (tx: infer Tx
 /** Every query builder of a database or transaction runs its statements through this. */
 interface Session {
   client?: { query?: unknown; end?: unknown; getConnection?: unknown; savepoint?: unknown };
-  prepareQuery(...args: unknown[]): Record<string, Method | undefined>;
+  prepareQuery(query: { sql: string }, ...rest: unknown[]): Record<string, Method | undefined>;
   all: Method;
   transaction(use: Use<Database>, config?: object): Promise<unknown>;
 }
@@ -85,20 +86,26 @@ function configOf({ isolation, readOnly }: TransactionOptions): object | undefin
 }
 
 /** It checks as a query runs, since one can be built, or prepared, long before that. */
-function guard(tx: Database, isOpen: () => boolean): Database {
+function guard(tx: Database, gate: StatementGate): Database {
   const original = tx.session;
+  const gated = (method: Method, sql?: string): Method =>
+    function (this: unknown, ...args) {
+      return gate.run(sql, () => method.apply(this, args));
+    };
   const session = copyWith(original, {
-    all: whileOpen(isOpen, original.all),
-    prepareQuery(...args) {
-      const prepared = original.prepareQuery(...args);
-      for (const name of RUNS_A_PREPARED_QUERY) prepared[name] &&= whileOpen(isOpen, prepared[name]);
+    all: gated(original.all),
+    prepareQuery(query, ...rest) {
+      const prepared = original.prepareQuery(query, ...rest);
+      for (const name of RUNS_A_PREPARED_QUERY) prepared[name] &&= gated(prepared[name], query.sql);
       return prepared;
     },
   });
   const query: Database['query'] = {};
   for (const table in tx.query) query[table] = copyWith(tx.query[table]!, { session });
-  const transaction: Database['transaction'] = (use, config) =>
-    tx.transaction.call(guarded, (inner) => use(guard(inner, isOpen)), config);
-  const guarded = copyWith(tx, { session, query, transaction: whileOpen(isOpen, transaction) });
+  const transaction: Database['transaction'] = async (use, config) => {
+    gate.admit(undefined);
+    return tx.transaction.call(guarded, (inner) => use(guard(inner, gate)), config);
+  };
+  const guarded = copyWith(tx, { session, query, transaction });
   return guarded;
 }

@@ -1,14 +1,14 @@
 import type { Key } from '../../index.js';
 import { readOnlyOnSqlite } from '../errors.js';
 import type { Method } from '../guards.js';
+import { guardClient, type KnexClient, showsCommit } from '../knex-client.js';
 import type { Use } from '../library.js';
 import type { TransactionOptions } from '../options.js';
-import { isHealthy } from '../pg-connection.js';
 import { providerOf, type TransactionProvider } from '../provider.js';
 
 /** A Knex instance or one of its transactions. */
 interface Knex {
-  client: { dialect?: string; acquireConnection(): Promise<unknown> };
+  client: KnexClient & { dialect?: string; acquireConnection?: unknown };
   raw(sql: string): PromiseLike<unknown>;
   transaction(use: Use<Knex>, config?: object): PromiseLike<unknown>;
 }
@@ -37,6 +37,10 @@ export function knexTransaction<Db extends { transaction: Method; raw: Method }>
     },
     nest: (tx, use) => tx.transaction(use),
     execute: (tx, sql) => tx.raw(sql),
-    canTrustCommit: async (tx) => isHealthy(await tx.client.acquireConnection()),
+    canTrustCommit: (tx) => showsCommit(tx.client),
+    guard(tx, gate) {
+      guardClient(tx.client, gate);
+      return tx;
+    },
   });
 }

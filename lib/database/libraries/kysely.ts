@@ -1,18 +1,28 @@
 import type { Key } from '../../index.js';
-import { readOnlyOnSqlite, transactionEnded } from '../errors.js';
+import { readOnlyOnSqlite } from '../errors.js';
 import type { Method } from '../guards.js';
 import type { Use } from '../library.js';
 import type { Isolation, TransactionOptions } from '../options.js';
 import { providerOf, type TransactionProvider } from '../provider.js';
+import type { StatementGate } from '../statement-gate.js';
 
 interface Kysely {
   transaction(): Builder;
-  getExecutor(): { adapter: object };
+  getExecutor(): {
+    adapter: object;
+    executeQuery(query: { sql: string }, ...rest: unknown[]): Promise<unknown>;
+  };
   executeQuery(query: object): Promise<unknown>;
   withPlugin(plugin: {
-    transformQuery(args: { node: unknown }): unknown;
+    transformQuery(args: { node: QueryNode }): unknown;
     transformResult(args: { result: unknown }): unknown;
   }): Kysely;
+}
+
+interface QueryNode {
+  kind: string;
+  /** Only in raw SQL. */
+  sqlFragments?: string[];
 }
 
 interface Builder {
@@ -54,13 +64,22 @@ export function kyselyTransaction<Db extends { transaction: Method; selectFrom: 
         query: { kind: 'RawNode', sqlFragments: [sql], parameters: [] },
         queryId: { queryId: 'scopewire' },
       }),
-    guard: (tx, isOpen) =>
-      tx.withPlugin({
-        transformQuery({ node }) {
-          if (!isOpen()) throw transactionEnded();
-          return node;
-        },
-        transformResult: ({ result }) => result,
-      }),
+    guard,
   });
+}
+
+function guard(tx: Kysely, gate: StatementGate): Kysely {
+  // What is derived from it, as by `withSchema`, keeps a plugin.
+  const guarded = tx.withPlugin({
+    transformQuery({ node }) {
+      gate.admit(node.kind === 'SelectQueryNode' ? 'select' : node.sqlFragments?.join('?'));
+      return node;
+    },
+    transformResult: ({ result }) => result,
+  });
+  // But a plugin sees no error, and no query that was compiled beforehand.
+  const executor = guarded.getExecutor();
+  const executeQuery = executor.executeQuery.bind(executor);
+  executor.executeQuery = (query, ...rest) => gate.run(query.sql, () => executeQuery(query, ...rest));
+  return guarded;
 }

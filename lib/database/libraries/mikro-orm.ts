@@ -1,6 +1,7 @@
 import type { Key } from '../../index.js';
 import { readOnlyOnSqlite } from '../errors.js';
 import type { Method } from '../guards.js';
+import { guardClient, type KnexClient, showsCommit } from '../knex-client.js';
 import type { Use } from '../library.js';
 import type { TransactionOptions } from '../options.js';
 import { providerOf, type TransactionProvider } from '../provider.js';
@@ -11,6 +12,8 @@ interface EntityManager {
   isInTransaction(): boolean;
   flush(): Promise<void>;
   getPlatform(): object;
+  /** On SQL, MikroORM 6 gives a transaction of Knex's. */
+  getTransactionContext(): { client?: Partial<KnexClient> } | undefined;
   /** MongoDB has none, and fails a commit by itself. */
   execute?(sql: string): Promise<unknown>;
 }
@@ -33,16 +36,26 @@ export function mikroOrmTransaction<Orm extends { em: { fork: Method } }>(
       if (readOnly && /sqlite|libsql/i.test(em.getPlatform().constructor.name)) throw readOnlyOnSqlite();
       return em.fork().transactional(ifBegun(use), { isolationLevel: isolation, readOnly });
     },
+    // A step must see what the request has changed so far, and its rollback must not take that along.
+    flush: (em) => em.flush(),
     async nest(em, use) {
       if (em.execute === undefined) throw new Error('This database has no SQL, so it has no savepoints.');
-      // The step must see what the request has changed so far, and its rollback must not take that along.
-      await em.flush();
       // A fork in between keeps the two from sharing entities, whose changes no rollback would undo.
       return em.fork({ keepTransactionContext: true }).transactional(ifBegun(use));
     },
     execute: (em, sql) => em.execute!(sql),
-    canTrustCommit: (em) => em.execute === undefined,
+    canTrustCommit: (em) => em.execute === undefined || showsCommit(knexClientOf(em)),
+    guard(em, gate) {
+      const client = knexClientOf(em);
+      if (client !== undefined) guardClient(client, gate);
+      return em;
+    },
   });
+}
+
+function knexClientOf(em: EntityManager): KnexClient | undefined {
+  const client = em.getTransactionContext()?.client;
+  return client?.query && (client as KnexClient);
 }
 
 function ifBegun(use: Use<EntityManager>): Use<EntityManager> {

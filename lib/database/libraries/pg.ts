@@ -1,8 +1,7 @@
 import type { Key } from '../../index.js';
-import { transactionEnded } from '../errors.js';
 import type { Use } from '../library.js';
 import type { TransactionOptions } from '../options.js';
-import { isPgPool, type PgPool, type PgQueries, withConnection } from '../pg-connection.js';
+import { guardQuery, isPgPool, type PgPool, type PgQueries, withConnection } from '../pg-connection.js';
 import { providerOf, type TransactionProvider } from '../provider.js';
 
 /**
@@ -32,19 +31,10 @@ export function pgTransaction<Pool extends { readonly totalCount: number; query:
       }),
     execute: (client, sql) => client.query(sql),
     canTrustCommit: () => true,
-    guard: (client, isOpen) => ({ query: (...args) => (isOpen() ? client.query(...args) : refuse(args)) }),
+    guard: (client, gate) => ({ query: guardQuery(client, gate) }),
   });
 }
 
 function beginStatement({ isolation, readOnly }: TransactionOptions): string {
   return `begin${isolation ? ` isolation level ${isolation}` : ''}${readOnly ? ' read only' : ''}`;
-}
-
-/** Fails a query in the way that its caller listens for: a callback, a cursor or stream, or a promise. */
-function refuse(args: unknown[]): never {
-  const error = transactionEnded();
-  const callback = args.at(-1);
-  if (typeof callback === 'function') return queueMicrotask(() => callback(error)) as never;
-  if (typeof (args[0] as { submit?: unknown } | undefined)?.submit === 'function') throw error;
-  return Promise.reject(error) as never;
 }

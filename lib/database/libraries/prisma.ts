@@ -1,8 +1,10 @@
 import type { Key } from '../../index.js';
-import { intercept, type Method, whileOpen } from '../guards.js';
+import { transactionEnded } from '../errors.js';
+import { intercept, type Method } from '../guards.js';
 import { readOnlyIf, type Use } from '../library.js';
 import type { OptionCheck, TransactionOptions } from '../options.js';
 import { providerOf, type TransactionProvider } from '../provider.js';
+import type { StatementGate } from '../statement-gate.js';
 
 /**
  * The options of {@link prismaTransaction}.
@@ -18,6 +20,7 @@ export interface PrismaOptions extends TransactionOptions {
 }
 
 interface Prisma {
+  _activeProvider?: string;
   $transaction(use: Use<Prisma>, options: object): Promise<unknown>;
   /** MongoDB has none, and fails a commit by itself. */
   $queryRawUnsafe?(sql: string): PromiseLike<unknown>;
@@ -61,11 +64,50 @@ export function prismaTransaction<Db extends { $transaction: Method }>(
         maxWait: Math.min(maxWait, NO_LIMIT),
       });
     },
+    // It prepares each raw statement, which MySQL refuses for a savepoint. Prisma 7's own nesting is the way there.
+    nest: (tx, use) => (tx._activeProvider === 'mysql' ? tx.$transaction?.(use, {}) : undefined),
     execute,
     canTrustCommit: (tx) => tx.$queryRawUnsafe === undefined,
-    // Prisma itself refuses statements only once the whole transaction has ended.
-    guard: (tx, isOpen, isSavepoint) =>
-      isSavepoint ? intercept(tx, (method) => whileOpen(isOpen, method)(), 1) : tx,
+    guard,
+  });
+}
+
+function guard(tx: Prisma, gate: StatementGate): Prisma {
+  const { transaction } = gate;
+  return intercept(
+    tx,
+    (method, name, [first]) =>
+      transaction.isOpen
+        ? gated(method(), sqlOf(String(name), first), gate)
+        : Promise.reject(transactionEnded(transaction.lostTo)),
+    1,
+  );
+}
+
+/** The text of a raw query, which is a string, a template or a `Prisma.sql`. For a model's method, only if it reads. */
+function sqlOf(method: string, query: unknown): string | undefined {
+  if (/^(find|count|aggregate|groupBy)/.test(method)) return 'select';
+  if (!method.includes('Raw')) return undefined;
+  return String((query as { strings?: unknown } | undefined)?.strings ?? query);
+}
+
+/** A query of Prisma's runs when it is first awaited, so that is when it passes the gate. */
+function gated(result: unknown, sql: string | undefined, gate: StatementGate): unknown {
+  const query = result as Promise<unknown> | undefined;
+  if (query?.[Symbol.toStringTag] !== 'PrismaPromise') return result;
+  let running: Promise<unknown> | undefined;
+  return new Proxy(query, {
+    get(_, name) {
+      const member: unknown = Reflect.get(query, name);
+      if (typeof member !== 'function' || name === 'constructor') return member;
+      return (...args: unknown[]): unknown => {
+        // Any other may go on to a relation, as in `findUnique(…).posts()`.
+        if (name !== 'then' && name !== 'catch' && name !== 'finally')
+          return gated(Reflect.apply(member, query, args), sql, gate);
+        running ??= gate.run(sql, () => query);
+        return Reflect.apply(running[name], running, args);
+      };
+    },
   });
 }
 

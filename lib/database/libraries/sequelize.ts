@@ -2,17 +2,19 @@ import type { Key } from '../../index.js';
 import type { Method } from '../guards.js';
 import { readOnlyIf, type Use } from '../library.js';
 import type { TransactionOptions } from '../options.js';
-import { isHealthy } from '../pg-connection.js';
+import { guardQuery, isHealthy, type PgQueries } from '../pg-connection.js';
 import { providerOf, type TransactionProvider } from '../provider.js';
+import type { StatementGate } from '../statement-gate.js';
 
 interface Sequelize {
+  getDialect(): string;
   transaction(options: object, use: Use<Transaction>): Promise<unknown>;
   query(sql: string, options: { transaction: Transaction }): Promise<unknown>;
 }
 
 interface Transaction {
   sequelize: Sequelize;
-  connection?: unknown;
+  connection: object;
   /** Once this is set, Sequelize refuses statements. */
   finished?: string;
 }
@@ -41,11 +43,28 @@ export function sequelizeTransaction<Db extends { transaction: Method; getQueryI
     // Its own savepoints will not do: two at different depths get one name, and a rollback then goes to the wrong one.
     execute,
     canTrustCommit: ({ connection }) => isHealthy(connection),
-    guard(transaction, isOpen, isSavepoint) {
-      const finished = { get: () => (isOpen() ? transaction.finished : 'commit or rollback') };
-      return isSavepoint ? (Object.create(transaction, { finished }) as Transaction) : transaction;
-    },
+    guard,
   });
+}
+
+function guard(transaction: Transaction, gate: StatementGate): Transaction {
+  const { connection, sequelize } = transaction;
+  const endByHand = async (): Promise<void> => gate.admit('rollback');
+  const members: PropertyDescriptorMap = {
+    // Sequelize sets it after it has rolled back at a MySQL deadlock.
+    finished: {
+      get: () => (gate.transaction.isOpen ? undefined : (transaction.finished ?? 'commit or rollback')),
+      set() {},
+    },
+    commit: { value: endByHand },
+    rollback: { value: endByHand },
+  };
+  // No hook shows a statement of one transaction, so it is seen only where we know the driver.
+  if (sequelize.getDialect() === 'postgres') {
+    const query = { value: guardQuery(connection as PgQueries, gate) };
+    members.connection = { value: Object.create(connection, { query }) };
+  }
+  return Object.create(transaction, members) as Transaction;
 }
 
 function execute(transaction: Transaction, sql: string): Promise<unknown> {

@@ -1,5 +1,5 @@
 import type { Key } from '../../index.js';
-import { type Method, whileOpen } from '../guards.js';
+import type { Method } from '../guards.js';
 import { readOnlyIf, type Use } from '../library.js';
 import type { TransactionOptions } from '../options.js';
 import { isHealthy } from '../pg-connection.js';
@@ -26,8 +26,8 @@ interface EntityManager {
 
 interface QueryRunner {
   databaseConnection?: unknown;
-  query: Method;
-  stream: Method;
+  query(sql: string, ...rest: unknown[]): Promise<unknown>;
+  stream(sql: string, ...rest: unknown[]): Promise<unknown>;
 }
 
 /**
@@ -53,11 +53,11 @@ export function typeormTransaction<Db extends { manager: unknown; createQueryRun
     },
     execute,
     canTrustCommit: ({ queryRunner }) => isHealthy(queryRunner.databaseConnection),
-    guard(manager, isOpen) {
+    guard(manager, gate) {
       const { queryRunner } = manager;
       const guarded: QueryRunner = Object.create(queryRunner);
-      guarded.query = whileOpen(isOpen, queryRunner.query.bind(queryRunner));
-      guarded.stream = whileOpen(isOpen, queryRunner.stream.bind(queryRunner));
+      for (const name of ['query', 'stream'] as const)
+        guarded[name] = (sql, ...rest) => gate.run(sql, () => queryRunner[name](sql, ...rest));
       return (manager.dataSource ?? manager.connection).createEntityManager(guarded);
     },
   });

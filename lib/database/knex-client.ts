@@ -1,0 +1,37 @@
+// What Knex shares with MikroORM, which is built on it.
+import { endedByHand, statementFailed } from './errors.js';
+import type { StatementGate } from './statement-gate.js';
+
+type Answer = { response?: { command?: string } } | undefined;
+
+/** Each transaction and savepoint of Knex has a client of its own. */
+export interface KnexClient {
+  driverName?: string;
+  /** A builder's statement is an object, and one of Knex's own is a string. */
+  query(connection: unknown, statement: string | { sql: string }): Promise<Answer>;
+}
+
+/** Whether `guardClient` sees what the database answers to the commit. */
+export function showsCommit(client: KnexClient | undefined): boolean {
+  return client?.driverName === 'pg';
+}
+
+export function guardClient(client: KnexClient, gate: StatementGate): void {
+  const query = client.query.bind(client);
+  client.query = async (connection, statement) => {
+    const send = (): Promise<Answer> => query(connection, statement);
+    // MikroORM and its subscribers write as part of the commit.
+    if (typeof statement !== 'string')
+      return gate.transaction.isCommitting ? send() : gate.run(statement.sql, send);
+    if (gate.transaction.isOpen && /^(commit|release|rollback)/i.test(statement)) {
+      // This is `trx.commit()` or `trx.rollback()`. To only refuse it would have Knex pool an open transaction.
+      const error = endedByHand();
+      gate.transaction.rollBack(error);
+      await query(connection, statement.replace(/^commit/i, 'rollback').replace(/^release/i, 'rollback to'));
+      throw error;
+    }
+    const answer = await send();
+    if (/^commit/i.test(statement) && answer?.response?.command === 'ROLLBACK') throw statementFailed();
+    return answer;
+  };
+}

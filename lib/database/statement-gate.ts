@@ -1,0 +1,82 @@
+import { endedByHand, transactionEnded } from './errors.js';
+
+/** Not `rollback to savepoint`, nor a procedure's `begin … end`. */
+const BEGINS_OR_ENDS =
+  /^\s*(begin|start|commit|end|rollback|abort)(\s+(transaction|work))?(\s*(;|$)|\s+(isolation|read|immediate|exclusive)\b)/i;
+
+/** MySQL's ER_LOCK_DEADLOCK. It ends the whole transaction, and each later statement would be saved by itself. */
+const MYSQL_DEADLOCK = 1213;
+
+/** What a gate needs of its transaction. */
+export interface GatedTransaction {
+  readonly isOpen: boolean;
+  readonly isCommitting: boolean;
+  /** Why it was rolled back, if its scope did not ask for that. */
+  readonly lostTo: unknown;
+  noteStatement(sql: string | undefined): void;
+  rollBack(cause: unknown): void;
+  /** Along with every transaction that it is a savepoint in. */
+  rollBackAll(cause: unknown): void;
+}
+
+/** What a user's statements pass on their way to one transaction. Where `sql` is not known, it may be a write. */
+export class StatementGate {
+  readonly transaction: GatedTransaction;
+  readonly #running = new Set<Promise<unknown>>();
+
+  constructor(transaction: GatedTransaction) {
+    this.transaction = transaction;
+  }
+
+  /** Throws if the statement must not run. */
+  admit(sql: string | undefined): void {
+    const { transaction } = this;
+    if (!transaction.isOpen) throw transactionEnded(transaction.lostTo);
+    if (sql !== undefined && BEGINS_OR_ENDS.test(sql)) {
+      const error = endedByHand();
+      // Its caller may catch this, and take the work for rolled back.
+      transaction.rollBack(error);
+      throw error;
+    }
+    transaction.noteStatement(sql);
+  }
+
+  /** Admits a statement, and follows it to its end. It rejects, since to throw could end the process from a timer. */
+  async run<R>(sql: string | undefined, statement: () => R | PromiseLike<R>): Promise<R> {
+    this.admit(sql);
+    const running = Promise.resolve(statement());
+    this.#running.add(running);
+    try {
+      return await running;
+    } catch (error) {
+      if (isMysqlDeadlock(error)) this.transaction.rollBackAll(error);
+      throw error;
+    } finally {
+      this.#running.delete(running);
+    }
+  }
+
+  get isBusy(): boolean {
+    return this.#running.size > 0;
+  }
+
+  /** A library may take some turns to send a statement, and one of ours must not overtake it. */
+  async drained(): Promise<void> {
+    while (this.isBusy) await Promise.allSettled(this.#running);
+  }
+}
+
+/** As far as its text shows. */
+export function mayWrite(sql: string | undefined): boolean {
+  return !sql || !/^[\s(]*(select|with|show)\b/i.test(sql) || /\b(insert|update|delete|merge)\b/i.test(sql);
+}
+
+/** Drizzle wraps the driver's error in its own, and Prisma gives only its code. */
+function isMysqlDeadlock(error: unknown): boolean {
+  const { errno, cause, meta } = Object(error) as {
+    errno?: unknown;
+    cause?: { errno?: unknown };
+    meta?: { driverAdapterError?: { cause?: { originalCode?: unknown } } };
+  };
+  return Number(errno ?? cause?.errno ?? meta?.driverAdapterError?.cause?.originalCode) === MYSQL_DEADLOCK;
+}
