@@ -66,7 +66,14 @@ async function compare(library: Library, inserts: number): Promise<string[]> {
 try {
   await admin.connect();
   await admin.query(SCHEMA);
-  const table = [['Library', ...INSERTS.flatMap((count) => [`${count} insert: its callback`, 'A scope'])]];
+  const table = [
+    [
+      'Library',
+      ...INSERTS.flatMap((count) => [`Its callback, ${count} insert${count > 1 ? 's' : ''}`, 'A scope']),
+    ],
+  ];
+  // All share the code of a scope, so the first would be timed while that is still being compiled.
+  await compare(chosen[0]!, 1);
   for (const library of chosen) {
     const row = [library.name];
     for (const inserts of INSERTS) row.push(...(await compare(library, inserts)));

@@ -65,6 +65,13 @@ export function turnNeverCame(waited: number): Error {
   );
 }
 
+export function savepointNeverCame(waited: number): Error {
+  return new Error(
+    `A step has waited ${waited} ms for the library to make its savepoint. Knex and MikroORM wait for a nested ` +
+      'transaction of their own to end, so do not run a step inside one: make that a step too.',
+  );
+}
+
 export function longWait(key: string, waited: number): Warning & { code: WarningCode } {
   return {
     code: 'CONNECTION_WAIT',

@@ -3,6 +3,7 @@ import {
   callbackNotAwaited,
   cannotRetry,
   noSavepoints,
+  savepointNeverCame,
   statementFailed,
   stepStillRunning,
   stepTooLate,
@@ -69,7 +70,7 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
     return new Promise((begun, failed) => {
       let waiting: Promise<void> | undefined;
       const use: Use<Tx> = (tx) => {
-        if (this.#state !== 'beginning') return Promise.reject(cannotRetry());
+        if (this.#state !== 'beginning') return Promise.reject(waiting ? cannotRetry() : stepTooLate());
         this.tx = tx;
         this.#state = 'open';
         // Not at once, so that a library which does not wait for this callback shows that first.
@@ -80,7 +81,7 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
         return waiting;
       };
       const end = (failure: { error: unknown } | undefined): typeof failure => {
-        if (this.#state === 'beginning') failed(failure ? failure.error : callbackNotAwaited());
+        if (waiting === undefined) failed(failure ? failure.error : callbackNotAwaited());
         if (this.#state !== 'committing') this.rollBack(failure ? failure.error : callbackNotAwaited());
         return failure;
       };
@@ -100,8 +101,9 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
 
   /** Resolves only if the database has taken the work. Either way the connection is back by then. */
   async commit(): Promise<void> {
-    if (this.#savepoint?.isOpen || this.#turns?.hasWaiters) this.#refuse(stepStillRunning());
-    if (this.#savepoint !== undefined) await this.#savepoint.#ended;
+    const savepoint = this.#savepoint;
+    if ((savepoint && savepoint.#isUndecided) || this.#turns?.hasWaiters) this.#refuse(stepStillRunning());
+    if (savepoint !== undefined) await savepoint.#ended;
     if (this.#state !== 'open') throw alreadyRolledBack(this.lostTo);
     this.#state = 'committing';
     await this.#check().then(this.#callback!.resolve, this.#callback!.reject);
@@ -112,7 +114,7 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
 
   /** Starts the rollback, unless it has ended or is committing. */
   rollBack(cause?: unknown): void {
-    if (this.#state !== 'open' && this.#state !== 'beginning') return;
+    if (!this.#isUndecided) return;
     this.#state = 'rolled back';
     this.lostTo = cause;
     const savepoint = this.#savepoint;
@@ -174,7 +176,8 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
       // Its last statements must not land in this transaction, after the rollback to its savepoint.
       const useWhole: Use<Tx> = (tx) => use(tx).finally(() => savepoint.gate.drained());
       try {
-        await (this.#library.nest?.(this.tx, useWhole) ?? this.#nestBySql(useWhole));
+        const own = this.#library.nest?.(this.tx, useWhole);
+        await (own === undefined ? this.#nestBySql(useWhole) : this.#unlessStuck(savepoint, own));
       } catch (error) {
         for (const writer of savepoint.#outerWriters ?? []) writer.rollBack(undoneWithStep());
         throw error;
@@ -182,6 +185,20 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
         this.#savepoint = undefined;
       }
     });
+  }
+
+  /** Knex has a savepoint wait for a nested transaction of the user's, which may be waiting for that step. */
+  #unlessStuck(savepoint: ScopeTransaction<Db, Tx>, nested: PromiseLike<unknown>): Promise<unknown> {
+    let timer: ReturnType<typeof setTimeout>;
+    return new Promise((resolve, reject) => {
+      nested.then(resolve, reject);
+      timer = setTimeout(() => {
+        if (savepoint.#state !== 'beginning') return;
+        // The savepoint may yet be made, and its rollback would then undo other work. So the commit must fail.
+        this.lostTo = savepointNeverCame(LONGEST_TURN);
+        reject(this.lostTo);
+      }, LONGEST_TURN);
+    }).finally(() => clearTimeout(timer));
   }
 
   async #nestBySql(use: Use<Tx>): Promise<void> {
@@ -203,6 +220,10 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
       }
       throw error;
     }
+  }
+
+  get #isUndecided(): boolean {
+    return this.#state === 'beginning' || this.#state === 'open';
   }
 
   get #depth(): number {

@@ -11,7 +11,7 @@ const MYSQL_DEADLOCK = 1213;
 export interface GatedTransaction {
   readonly isOpen: boolean;
   readonly isCommitting: boolean;
-  /** Why it was rolled back, if its scope did not ask for that. */
+  /** Why it is rolled back, if its scope has not asked for that. */
   readonly lostTo: unknown;
   noteStatement(sql: string | undefined): void;
   rollBack(cause: unknown): void;

@@ -167,6 +167,28 @@ describe('a step', () => {
     await expect(step).rejects.toThrow('had been rolled back');
   });
 
+  it.each(['commits', 'rolls back'])(
+    'fails if its request %s while its savepoint is being made',
+    async (end) => {
+      const slow = gate();
+      const { di, log } = setUp({
+        provider: transaction(Db, begin, { execute: (tx, sql) => slow.passed.then(() => tx.run(sql)) }),
+      });
+      const scope = di.scope();
+      const step = scope.scope().resolve(Connection);
+      await turn();
+      if (end === 'rolls back') scope.rollbackOnly();
+      const outcome = scope.commit().catch((error) => error.message);
+      slow.open();
+      await expect(step).rejects.toThrow('the scope above it has ended');
+      expect(await outcome).toEqual(
+        end === 'commits' ? expect.stringContaining('savepoint open') : undefined,
+      );
+      await scope.close();
+      expect(log.at(-1)).toBe('rollback');
+    },
+  );
+
   it('is refused if it has another database', async () => {
     const di = new DependencyConfigurator()
       .addScoped(Db)

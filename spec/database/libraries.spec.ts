@@ -176,6 +176,28 @@ describe.each(['commit', 'rollback'])("the library's own %s() fails, and saves n
   });
 });
 
+it("a step inside a nested transaction of Knex's, which Knex makes it wait for, fails and does not hang", async () => {
+  const db = knex({ client: 'pg', connection: url, pool: { min: 0, max: 1 } });
+  const run = runnerOn(db, knexTransaction(Db), () => db.destroy());
+  const work = run((tx, scope) => tx.transaction(() => scope.run(injected([Tx], () => {}))));
+  await expect(work).rejects.toThrow('to make its savepoint');
+  await run((tx) => tx('items').insert({ name: 'next' }));
+  expect(await saved()).toEqual(['next']);
+});
+
+it("Prisma's extensions run in the transaction", async () => {
+  const prisma = newPrisma();
+  const add = function (this: PrismaClient['item'], name: string) {
+    return this.create({ data: { name } });
+  };
+  const run = runnerOn(prisma.$extends({ model: { item: { add } } }), prismaTransaction(Db), () =>
+    prisma.$disconnect(),
+  );
+  await run((tx) => tx.item.add('a'));
+  await expect(run((tx) => tx.item.add('b').then(() => Promise.reject(failure)))).rejects.toBe(failure);
+  expect(await saved()).toEqual(['a']);
+});
+
 it("a transaction ends at MySQL's deadlock error, after which each statement would be saved by itself", async () => {
   const pool = newPool();
   let client!: pg.PoolClient;
