@@ -4,7 +4,7 @@ import { checkPeer } from '../peers.js';
 import { watchExpressWs } from './express/express-ws.js';
 import { makeRoom } from './express/make-room.js';
 import { deliverCommitError, raise, runHandler, type ExpressExchange } from './express/run-handler.js';
-import { watchErrorHandlers } from './express/watch-error-handlers.js';
+import { watchLayers } from './express/watch-layers.js';
 import type { ScopeOptions } from './http/options.js';
 import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
 import type {
@@ -79,7 +79,7 @@ export function requestScope(di: DependencyConfigurator, options: RequestScopeOp
   };
   let isFirstRequest = true;
   return function requestScope(req, res, next) {
-    if (isFirstRequest) watchErrorHandlers(req.app);
+    if (isFirstRequest) watchLayers(req.app);
     isFirstRequest = false;
     makeRoom(req, 'complete');
     makeRoom(res, 'sendDate');

@@ -15,6 +15,7 @@ import {
   type FastifyExchange,
 } from './fastify/run-handler.js';
 import { noteSession } from './fastify/session.js';
+import { checkHooks, checkRoute } from './fastify/unwrapped.js';
 import { isNodeStream } from './http/node-stream.js';
 import type { ScopeOptions } from './http/options.js';
 import { findExchange, missingScope, scopeFor, ScopeOpener, type Framework } from './http/scope-opener.js';
@@ -82,6 +83,7 @@ export function requestScope(
   const start = (exchange: FastifyExchange, done: (error?: Error) => void): void => {
     const fail = (error: unknown): void => done(exchange.fail(error) as Error);
     try {
+      checkHooks(exchange.scope, exchange.args[0].server);
       const started = opener.start(exchange, done);
       if (started instanceof Promise) return void started.catch(fail).then(() => exchange.settle());
     } catch (error) {
@@ -96,6 +98,7 @@ export function requestScope(
       done();
     });
     app.addHook('onRoute', (route) => {
+      checkRoute(di.root, route);
       // The route's own hooks are among its options.
       for (const option of Object.values(route).flat()) {
         const handler = typeof option === 'function' ? Scope.handlerBehind(option) : undefined;

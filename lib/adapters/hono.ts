@@ -2,7 +2,7 @@ import type { Context, MiddlewareHandler, Next, TypedResponse } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { JSONParsed } from 'hono/utils/types';
-import { token, type DependencyConfigurator, type Key, type Scope, type Token } from '../index.js';
+import { token, type DependencyConfigurator, type Key, Scope, type Token } from '../index.js';
 import { checkPeer } from '../peers.js';
 import { commitAnswer, nodeResponseOf, type HonoExchange } from './hono/answer.js';
 import type { ScopeOptions } from './http/options.js';
@@ -59,6 +59,16 @@ function deliverCommitError(exchange: HonoExchange, error: unknown): void {
   exchange.report(error);
 }
 
+/** Reports each function of the request's chain that lacks its `handler`. */
+function checkWrapped(scope: Scope, c: Context): void {
+  for (const route of c.req.matchedRoutes) {
+    // Hono wraps the handlers of a mounted application that has its own `onError`.
+    let fn: Function & { __COMPOSED_HANDLER?: Function } = route.handler;
+    while (fn?.__COMPOSED_HANDLER) fn = fn.__COMPOSED_HANDLER;
+    if (Scope.skipsMarker(fn, 2)) scope.reportUnwrapped(fn, route.path);
+  }
+}
+
 /** The place in its chain of a wrapped handler that threw. */
 const failedAt = new WeakMap<Context, number>();
 
@@ -83,6 +93,7 @@ export function requestScope(
     // Without a Node response to watch, the body is the only sign of the end.
     const watchesBody = exchange.gate === undefined && exchange !== outer;
     try {
+      checkWrapped(exchange.scope, c);
       await opener.start(exchange, next);
       if (c.error !== undefined) exchange.fail(c.error);
       // Something caught the error before Hono could, as `some` does, and the request went on.

@@ -8,7 +8,7 @@ import { Target } from './http/target.js';
 import { watchResponse } from './http/watch-response.js';
 import { answerWith, commitAnswer, failAnswer, type KoaExchange } from './koa/answer.js';
 import { noteSession } from './koa/session.js';
-import { selfWatching, watchMiddleware } from './koa/watch-middleware.js';
+import { checkMatched, countMiddleware, selfWatching, watchMiddleware } from './koa/watch-middleware.js';
 
 checkPeer('scopewire/koa', 'koa');
 
@@ -52,14 +52,16 @@ export function requestScope(di: DependencyConfigurator, options: RequestScopeOp
   let watchedCount = 0;
   return async function requestScope(ctx, next) {
     const { middleware } = ctx.app;
-    if (middleware !== watchedList || middleware.length !== watchedCount) {
+    const count = countMiddleware(middleware);
+    if (middleware !== watchedList || count !== watchedCount) {
       watchMiddleware((watchedList = middleware), requestScope);
-      watchedCount = middleware.length;
+      watchedCount = count;
     }
     const opened = opener.open([ctx]);
     const exchange = opened instanceof Promise ? await opened : opened;
     try {
       noteSession(ctx);
+      checkMatched(exchange.scope, ctx);
       await opener.start(exchange, next);
       if (exchange.owesCommit) await commitAnswer(exchange);
       else if (exchange.failed) exchange.forgoCommit();

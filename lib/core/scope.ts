@@ -8,6 +8,7 @@ import { Handler, handlerBehind } from './injection/handler.js';
 import { logHandler } from './injection/handler-log.js';
 import type { CallScope } from './injection/host.js';
 import { mimic } from './injection/methods.js';
+import { reportUnwrapped, skipsMarker } from './injection/unwrapped.js';
 import type { OpenFunction } from './keys/compiler-support.js';
 import type { Key, Token } from './keys/key.js';
 import { scopeKey, untracedScopeKey } from './keys/scope-key.js';
@@ -267,6 +268,11 @@ export class Scope {
     return handlerBehind(fn);
   }
 
+  /** @internal For adapters: whether a framework that calls it with this many arguments skips a marker. */
+  static skipsMarker(fn: unknown, argumentCount: number): boolean {
+    return skipsMarker(fn, argumentCount);
+  }
+
   /** @internal For `scopewire/database`. */
   static get untraced(): Token<Scope> {
     return untracedScopeKey as Token<Scope>;
@@ -295,6 +301,11 @@ export class Scope {
   /** @internal For adapters: reports the handler's hazards to this scope's container. */
   checkHandler(handler: Handler): void {
     handler.check(this.#state);
+  }
+
+  /** @internal For adapters: warns, or under `strict` throws, that a function lacks its `handler`. */
+  reportUnwrapped(fn: Function, route?: string): void {
+    reportUnwrapped(this.#state.container.warnings, fn, route);
   }
 
   /** @internal For adapters: warns, or under `strict` throws, that an error handler's answer is about to commit. */

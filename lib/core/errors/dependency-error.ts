@@ -17,6 +17,7 @@ export type ErrorCode =
   | 'PROVIDER_FAILED'
   | 'LIMIT_EXCEEDED'
   // Hazards, which are errors under `strict`.
+  | 'UNWRAPPED_HANDLER'
   | 'HIDDEN_PARAMETERS'
   | 'UNAWAITED_THENABLE'
   | 'SEPARATE_COMMIT'

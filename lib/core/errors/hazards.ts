@@ -1,6 +1,17 @@
 // The wording of what warns, and is refused under `strict`.
 import type { Problem } from './failure.js';
 
+export function unwrappedHandler(name: string, route: string | undefined): Problem {
+  return {
+    code: 'UNWRAPPED_HANDLER',
+    summary:
+      `The handler ${name}${route ? ` of ${route}` : ''} has a Dependency() marker, and is not wrapped in handler(). ` +
+      'An argument of the framework, such as `next`, takes the place of that dependency, and a guard such as ' +
+      'CurrentUser never runs.',
+    hint: 'Give the framework handler(fn) in place of fn.',
+  };
+}
+
 export function hiddenParameters(name: string, place: string): Problem {
   return {
     code: 'HIDDEN_PARAMETERS',

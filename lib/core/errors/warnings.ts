@@ -22,7 +22,7 @@ const WARNING_NAME = 'ScopewireWarning';
 export class Warnings {
   readonly #strict: boolean;
   readonly #listener: (warning: Warning) => unknown;
-  /** By message, which names the place. */
+  /** By place, which is the message unless another was given. */
   readonly #given = new Map<string, Warning>();
 
   constructor(strict: boolean, listener: (warning: Warning) => unknown = emitWarning) {
@@ -31,17 +31,18 @@ export class Warnings {
   }
 
   /** Under `strict` it throws every time. Otherwise it warns, once for each place. */
-  report(hazard: Problem, path: readonly Stop[]): void {
+  report(hazard: Problem, path: readonly Stop[], place?: string): void {
+    if (place !== undefined && this.#given.has(place)) return;
     const error = errorOf(hazard, path);
     if (this.#strict) throw error;
-    this.warn(error);
+    this.warn(error, place);
   }
 
   /** Warns once, even under `strict`: for a caller that refuses in its own way. */
-  warn(error: Warning): void {
-    if (this.#given.has(error.message)) return;
+  warn(error: Warning, place = error.message): void {
+    if (this.#given.has(place)) return;
     const warning: Warning = { code: error.code, path: error.path, message: error.message };
-    this.#given.set(error.message, warning);
+    this.#given.set(place, warning);
     // A warning must not change what happens, even if its listener fails.
     new Promise((resolve) => resolve(this.#listener(warning))).catch((failure: unknown) =>
       console.error('scopewire: onWarning threw.', failure),
