@@ -60,16 +60,16 @@ export async function withConnection(
 /** A `query` whose statements pass `gate`. A refusal comes in the way that its caller listens for. */
 export function guardQuery(client: PgQueries, gate: StatementGate): PgQueries['query'] {
   return (...args) => {
-    try {
+    const isCursor = typeof (args[0] as { submit?: unknown } | undefined)?.submit === 'function';
+    if (isCursor) {
       gate.admit(textOf(args));
-    } catch (error) {
-      const callback = args.at(-1);
-      if (typeof callback === 'function') return queueMicrotask(() => callback(error)) as never;
-      const isCursor = typeof (args[0] as { submit?: unknown } | undefined)?.submit === 'function';
-      if (isCursor) throw error;
-      return Promise.reject(error);
+      return client.query(...args);
     }
-    return client.query(...args);
+    const callback = typeof args.at(-1) === 'function' && (args.pop() as (...outcome: unknown[]) => void);
+    const result = gate.run(textOf(args), () => client.query(...args));
+    if (!callback) return result;
+    result.then((answer) => callback(null, answer), callback);
+    return undefined as never;
   };
 }
 

@@ -134,8 +134,13 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
   noteStatement(sql: string | undefined): void {
     if (this.#savepoint === undefined || !mayWrite(sql)) return;
     let inner: ScopeTransaction<Db, Tx> | undefined = this.#savepoint;
-    for (; inner !== undefined && inner.#state !== 'rolled back'; inner = inner.#savepoint)
-      (inner.#outerWriters ??= new Set()).add(this);
+    for (; inner !== undefined; inner = inner.#savepoint) (inner.#outerWriters ??= new Set()).add(this);
+  }
+
+  stepRollback(): Promise<unknown> | undefined {
+    const savepoint = this.#savepoint;
+    if (savepoint === undefined) return undefined;
+    return savepoint.#state === 'rolled back' ? savepoint.#ended : savepoint.stepRollback();
   }
 
   /** It never rejects: a rollback fails when the connection is lost, and the database then rolls back by itself. */

@@ -14,6 +14,8 @@ export interface GatedTransaction {
   /** Why it is rolled back, if its scope has not asked for that. */
   readonly lostTo: unknown;
   noteStatement(sql: string | undefined): void;
+  /** The rollback of a step inside it, if one is under way. It would undo a statement that got ahead of it. */
+  stepRollback(): Promise<unknown> | undefined;
   rollBack(cause: unknown): void;
   /** Along with every transaction that it is a savepoint in. */
   rollBackAll(cause: unknown): void;
@@ -43,6 +45,8 @@ export class StatementGate {
 
   /** Admits a statement, and follows it to its end. It rejects, since to throw could end the process from a timer. */
   async run<R>(sql: string | undefined, statement: () => R | PromiseLike<R>): Promise<R> {
+    const rollback = this.transaction.stepRollback();
+    if (rollback !== undefined) await rollback;
     this.admit(sql);
     const running = Promise.resolve(statement());
     this.#running.add(running);

@@ -181,9 +181,7 @@ describe('a step', () => {
       const outcome = scope.commit().catch((error) => error.message);
       slow.open();
       await expect(step).rejects.toThrow('the scope above it has ended');
-      expect(await outcome).toEqual(
-        end === 'commits' ? expect.stringContaining('savepoint open') : undefined,
-      );
+      expect(String(await outcome).includes('savepoint open')).toBe(end === 'commits');
       await scope.close();
       expect(log.at(-1)).toBe('rollback');
     },

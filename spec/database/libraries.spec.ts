@@ -4,12 +4,14 @@ import { EntityManager, MikroORM } from '@mikro-orm/postgresql';
 import { PrismaPg } from '@prisma/adapter-pg';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import knex from 'knex';
+import { Kysely, PostgresDialect } from 'kysely';
 import pg from 'pg';
 import postgres from 'postgres';
 import { DependencyConfigurator, injected, Scope, token } from 'scopewire';
 import {
   drizzleTransaction,
   knexTransaction,
+  kyselyTransaction,
   mikroOrmTransaction,
   pgTransaction,
   prismaTransaction,
@@ -183,6 +185,18 @@ it("a step inside a nested transaction of Knex's, which Knex makes it wait for, 
   await expect(work).rejects.toThrow('to make its savepoint');
   await run((tx) => tx('items').insert({ name: 'next' }));
   expect(await saved()).toEqual(['next']);
+});
+
+it("Kysely's derived instances and compiled queries pass the same checks", async () => {
+  const db = new Kysely({ dialect: new PostgresDialect({ pool: newPool() }) });
+  const run = runnerOn(db, kyselyTransaction(Db), () => db.destroy());
+  const insert = (tx) => tx.withSchema('public').insertInto('items').values({ name: 'a' });
+  await run(async (tx, scope) => {
+    const late = await scope.run(injected([Tx], (own) => own));
+    await expect(late.withoutPlugins().executeQuery(insert(tx).compile())).rejects.toThrow('has ended');
+    await insert(tx).execute();
+  });
+  expect(await saved()).toEqual(['a']);
 });
 
 it("Prisma's extensions run in the transaction", async () => {

@@ -103,7 +103,7 @@ describe('in jobs', () => {
 
   it.each(libraries)('$name', async (library) => {
     const { di, work, expectOnlySaved } = setUp(library);
-    const processor = injected([Scope], async (scope, job: Job) => void (await work(scope, job.data.kind)));
+    const processor = injected([Scope], (scope, job: Job) => work(scope, job.data.kind).then(ignore));
     const { run } = await serve(jobProcessor(di, processor, { onError: ignore }), { concurrency: 8 });
     await Promise.all([
       ...[...SAVING, 'dry'].map((kind) => run('completed', { kind })),

@@ -304,6 +304,19 @@ describe.each(libraries.slice(0, -1))('on $name, no lost work passes for saved',
     expect(await saved()).toEqual(reported);
   });
 
+  it('if a request writes just as a step of it is being rolled back', async () => {
+    const { di, open } = setUp();
+    const scope = di.scope();
+    const [tx, step] = [await open(scope), scope.scope()];
+    (await open(step)).query('select pg_sleep(0.1)::text').catch(ignore);
+    await sleep(20);
+    step.rollbackOnly();
+    await step.commit();
+    await tx.insert('a');
+    await scope.commit();
+    expect(await saved()).toEqual(['a']);
+  });
+
   it.each([
     ['writes', 'fails', [], /undid the write/],
     ['writes', 'has an inner step that fails', [], /undid the write/],

@@ -8,21 +8,19 @@ import type { StatementGate } from '../statement-gate.js';
 
 interface Kysely {
   transaction(): Builder;
-  getExecutor(): {
-    adapter: object;
-    executeQuery(query: { sql: string }, ...rest: unknown[]): Promise<unknown>;
-  };
+  getExecutor(): Executor;
   executeQuery(query: object): Promise<unknown>;
   withPlugin(plugin: {
-    transformQuery(args: { node: QueryNode }): unknown;
+    transformQuery(args: { node: unknown }): unknown;
     transformResult(args: { result: unknown }): unknown;
   }): Kysely;
 }
 
-interface QueryNode {
-  kind: string;
-  /** Only in raw SQL. */
-  sqlFragments?: string[];
+const DERIVES_AN_EXECUTOR = ['withPlugin', 'withPlugins', 'withPluginAtFront', 'withoutPlugins'] as const;
+
+interface Executor extends Record<(typeof DERIVES_AN_EXECUTOR)[number], (plugin?: unknown) => Executor> {
+  adapter: object;
+  executeQuery(query: { sql: string }, ...rest: unknown[]): Promise<unknown>;
 }
 
 interface Builder {
@@ -69,17 +67,25 @@ export function kyselyTransaction<Db extends { transaction: Method; selectFrom: 
 }
 
 function guard(tx: Kysely, gate: StatementGate): Kysely {
-  // What is derived from it, as by `withSchema`, keeps a plugin.
+  // The plugin refuses a late stream, and gives this transaction an executor of its own.
   const guarded = tx.withPlugin({
     transformQuery({ node }) {
-      gate.admit(node.kind === 'SelectQueryNode' ? 'select' : node.sqlFragments?.join('?'));
+      gate.admit('select');
       return node;
     },
     transformResult: ({ result }) => result,
   });
-  // But a plugin sees no error, and no query that was compiled beforehand.
-  const executor = guarded.getExecutor();
+  guardExecutor(guarded.getExecutor(), gate);
+  return guarded;
+}
+
+/** And those that are derived from it, as by `withSchema`. */
+function guardExecutor(executor: Executor, gate: StatementGate): Executor {
   const executeQuery = executor.executeQuery.bind(executor);
   executor.executeQuery = (query, ...rest) => gate.run(query.sql, () => executeQuery(query, ...rest));
-  return guarded;
+  for (const name of DERIVES_AN_EXECUTOR) {
+    const derive = executor[name];
+    executor[name] = (plugin) => guardExecutor(derive.call(executor, plugin), gate);
+  }
+  return executor;
 }
