@@ -20,8 +20,10 @@ function declare(provider) {
   return `const ${provider.name} = ${provider.disposable ? `scope.own(${built})` : built};`;
 }
 
+const scopedIn = (entry) => builtInScope(entry).filter((provider) => provider.lifetime === 'scoped');
+
 function wiring(entry) {
-  const scoped = builtInScope(entry).filter((provider) => provider.lifetime === 'scoped');
+  const scoped = scopedIn(entry);
   const async = scoped.some((provider) => provider.async);
   return `${async ? 'async ' : ''}function wire${entry.type}(scope, request) {
 ${lines(scoped, (provider) => `  ${declare(provider)}`)}
@@ -31,7 +33,7 @@ ${lines(scoped, (provider) => `  ${declare(provider)}`)}
 
 /** One async function for each controller, as a careful author would write it. */
 function taughtWiring(entry) {
-  const [transaction, ...rest] = builtInScope(entry);
+  const [transaction, ...rest] = scopedIn(entry);
   return `async function wire${entry.type}(id) {
   const transaction = await ${transaction.opens};
   try {
@@ -49,7 +51,7 @@ export const handWired = {
   name: 'hand-wired',
   imports: '',
   register({ providers, entries, others, taught }) {
-    const wire = (entry) => (taught && entries.includes(entry) ? taughtWiring : wiring)(entry);
+    const wire = taught ? taughtWiring : wiring;
     const wired = [...(entries.every(isSingleton) ? [] : entries), ...others];
     return `${requestScope}\n${lines(providers.filter(isSingleton), declare)}\n${lines(wired, wire)}`;
   },

@@ -12,7 +12,6 @@ function add(provider) {
 function taught({ providers, entries, others }) {
   const forms = providers.filter((provider) => provider.model);
   const places = forms.map((form) => `${form.model}: ${providers.indexOf(form)}`);
-  const use = (provider) => (entries.includes(provider) ? 'controller.place(id)' : 'controller');
   return `${lines(forms, ({ model }) => `class ${model} {}`)}
 const places = { ${places.join(', ')} };
 class Repository {
@@ -32,7 +31,7 @@ ${lines(
   providers.filter((provider) => !provider.model && !provider.async),
   add,
 )}
-${lines([...others, ...entries], (each) => `const use${each.type} = async (id, controller = Dependency(${each.type})) => ${use(each)};`)}`;
+${lines([...others, ...entries], (each) => `const use${each.type} = async (id, controller = Dependency(${each.type})) => controller.place(id);`)}`;
 }
 
 const configured = (name, options, more = '') => ({

@@ -58,6 +58,9 @@ export function application({ controllers = 1, others = 0, async = false } = {})
   return graphOf(entries, { others: otherFeatures(others, [request]), inScope: true });
 }
 
+const controllerMembers = (holder) =>
+  `async place(id) { return this; } get transaction() { return this.${holder}.transaction; }`;
+
 /**
  * The request that the README teaches: a transaction that is opened, committed and released, three closed forms of
  * one generic repository, and three scoped services under a controller, whose method is awaited.
@@ -82,10 +85,15 @@ export function taughtApplication({ controllers = 1, others = 0 } = {}) {
       scoped(`Catalog${index}`, [products, logger]),
     ];
     return scoped(`Controller${index}`, services, {
-      members: `async place(id) { return this; } get transaction() { return this.accounts${index}.userRepository.transaction; }`,
+      members: controllerMembers(`accounts${index}.userRepository`),
     });
   });
-  return graphOf(entries, { others: otherFeatures(others, []), inScope: true, taught: true });
+  // Every request has a transaction, so only the top of each other feature is asked for.
+  const handlers = times(others / 4, (index) => ({
+    ...otherFeature(index, [transaction]).at(-1),
+    members: controllerMembers(`store${index}`),
+  }));
+  return graphOf(entries, { others: handlers, inScope: true, taught: true });
 }
 
 export function transientTree() {

@@ -23,8 +23,8 @@ export const withRequest = (graph, statements) => (graph.taught ? '' : statement
 export function serve(graph, controller) {
   if (!graph.taught) return `results[slot] = ${controller};`;
   return `const controller = ${controller};
-      results[slot] = await controller.place?.(id);
-      await controller.transaction?.commit();`;
+      results[slot] = await controller.place(id);
+      await controller.transaction.commit();`;
 }
 
 /**
