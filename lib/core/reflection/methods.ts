@@ -34,8 +34,14 @@ const membersByClass = new WeakMap<Function, readonly Item[]>();
 /** The methods, own or inherited, that need injection on instances with this prototype. */
 export function markedMethodsOf(prototype: object | null | undefined): readonly MarkedMethod[] {
   if (prototype === Object.prototype || prototype === null || prototype === undefined) return NO_METHODS;
-  let methods = byPrototype.get(prototype);
-  if (methods === undefined) byPrototype.set(prototype, (methods = readMethods(prototype)));
+  const known = byPrototype.get(prototype);
+  if (known !== undefined) return known;
+  const inherited = markedMethodsOf(Object.getPrototypeOf(prototype) as object | null);
+  const names = Reflect.ownKeys(prototype);
+  // To remember that it has no members would cost more than to look again.
+  if (inherited.length === 0 && names.length === 1 && names[0] === 'constructor') return NO_METHODS;
+  const methods = readMethods(prototype, names, inherited);
+  byPrototype.set(prototype, methods);
   return methods;
 }
 
@@ -84,11 +90,11 @@ export function declaredSignature(prototype: object | null, name: PropertyKey): 
   return declaredSignature(Object.getPrototypeOf(prototype) as object | null, name);
 }
 
-function readMethods(prototype: object): readonly MarkedMethod[] {
-  const inherited = markedMethodsOf(Object.getPrototypeOf(prototype) as object | null);
-  const names = Reflect.ownKeys(prototype);
-  if (inherited.length === 0 && names.length === 1 && names[0] === 'constructor') return NO_METHODS;
-
+function readMethods(
+  prototype: object,
+  names: readonly PropertyKey[],
+  inherited: readonly MarkedMethod[],
+): readonly MarkedMethod[] {
   const methods = inherited
     .filter(({ name }) => !Object.hasOwn(prototype, name))
     .map(({ name, isGetter }) => new MarkedMethod(prototype, name, isGetter));

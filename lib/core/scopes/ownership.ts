@@ -3,7 +3,14 @@ import type { Node, ProviderNode } from '../planning/node.js';
 import type { Slot } from '../planning/slot.js';
 import type { Cell } from './cell.js';
 import { ListIndex, LONG_LIST } from './list-index.js';
-import { type Cleanup, type DisposerName, disposerOf, isObject, Resource } from './resource.js';
+import {
+  type Cleanup,
+  type DisposerName,
+  disposerOf,
+  disposerOfSingleton,
+  isObject,
+  Resource,
+} from './resource.js';
 import type { ScopeState } from './scope-state.js';
 
 /**
@@ -20,7 +27,9 @@ export function track(
 ): Resource | undefined {
   const { slot } = node;
   const { dispose, commit, kind, target } = slot.provider;
-  let cleanup = typeof dispose === 'function' || (disposer ?? disposerOf(instance));
+  let cleanup =
+    typeof dispose === 'function' ||
+    (disposer ?? (node.kind === 'singleton' ? disposerOfSingleton(instance) : disposerOf(instance)));
   if (cleanup === false && commit === undefined) return undefined;
 
   // A registered value is cleaned up last, whether or not it was ever resolved.

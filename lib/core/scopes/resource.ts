@@ -55,6 +55,15 @@ export function disposerOf(instance: unknown): DisposerName | false {
   return 'dispose' in members && typeof members.dispose === 'function' && 'dispose';
 }
 
+/** The same for an instance that is built once. `Reflect` spares the engine filling its inline caches for a new shape. */
+export function disposerOfSingleton(instance: unknown): DisposerName | false {
+  if (!isObject(instance)) return false;
+  const { has } = Reflect;
+  const mayHaveOne =
+    has(instance, Symbol.asyncDispose) || has(instance, Symbol.dispose) || has(instance, 'dispose');
+  return mayHaveOne && disposerOf(instance);
+}
+
 export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
