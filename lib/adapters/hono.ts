@@ -59,7 +59,7 @@ function deliverCommitError(exchange: HonoExchange, error: unknown): void {
   exchange.report(error);
 }
 
-/** Reports each function of the request's chain that lacks its `handler`. */
+/** Reports each function of the request's chain that has a Dependency() marker and no `handler()`. */
 function checkWrapped(scope: Scope, c: Context): void {
   for (const route of c.req.matchedRoutes) {
     // Hono wraps the handlers of a mounted application that has its own `onError`.

@@ -58,14 +58,14 @@ export function stepTooLate(): Error {
   return new Error(`A step cannot have a savepoint, because the scope above it has ended. ${IN_OWN_SCOPE}`);
 }
 
-export function turnNeverCame(waited: number): Error {
+export function turnTimedOut(waited: number): Error {
   return new Error(
     `A step has waited ${waited} ms for another step of the same scope to end. They take turns, so neither may ` +
       "wait for the other: run an inner step on the step's own Scope, and await long steps one by one.",
   );
 }
 
-export function savepointNeverCame(waited: number): Error {
+export function savepointTimedOut(waited: number): Error {
   return new Error(
     `A step has waited ${waited} ms for the library to make its savepoint. Knex and MikroORM wait for a nested ` +
       'transaction of their own to end, so do not run a step inside one: make that a step too.',

@@ -12,10 +12,11 @@ export interface KnexClient {
 }
 
 /** Whether `guardClient` sees what the database answers to the commit. */
-export function showsCommit(client: KnexClient | undefined): boolean {
+export function seesCommitResult(client: KnexClient | undefined): boolean {
   return client?.driverName === 'pg';
 }
 
+/** Sends the client's statements through `gate`, and fails a commit that was answered with a rollback. */
 export function guardClient(client: KnexClient, gate: StatementGate): void {
   const query = client.query.bind(client);
   client.query = async (connection, statement) => {

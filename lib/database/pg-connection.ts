@@ -2,7 +2,7 @@
 import { statementFailed } from './errors.js';
 import type { StatementGate } from './statement-gate.js';
 
-export interface PgClient {
+interface PgClient {
   query(...args: unknown[]): Promise<{ command?: string }>;
   on(event: 'error', listener: () => void): unknown;
   off(event: 'error', listener: () => void): unknown;

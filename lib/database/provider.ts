@@ -61,7 +61,7 @@ export function providerOf<Db, Tx extends object, UsersDb, UsersTx>(
     }
   }
 
-  /** Begins it if need be. Gives nothing if it has been saved, so that a step may have its connection. */
+  /** The parent scope's, begun if need be. Gives nothing once that has committed: the step begins its own. */
   async function transactionAbove(
     scope: Scope,
     db: Db,

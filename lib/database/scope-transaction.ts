@@ -3,11 +3,11 @@ import {
   callbackNotAwaited,
   cannotRetry,
   noSavepoints,
-  savepointNeverCame,
+  savepointTimedOut,
   statementFailed,
   stepStillRunning,
   stepTooLate,
-  turnNeverCame,
+  turnTimedOut,
   undoneWithStep,
 } from './errors.js';
 import type { Library, Use } from './library.js';
@@ -15,7 +15,7 @@ import { type GatedTransaction, mayWrite, StatementGate } from './statement-gate
 import { Turns } from './turns.js';
 
 /** Two steps that wait for each other look the same as a slow one, so the wait has to end somewhere. */
-const LONGEST_TURN = 10_000;
+const STEP_TIMEOUT = 10_000;
 
 /** What the library's callback rejects with, to have it roll back. One for all, since a stack is slow to make. */
 const ROLL_BACK = new Error('The scope did not commit.');
@@ -31,7 +31,7 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
   readonly gate: StatementGate = new StatementGate(this);
   /** What the library gave its callback. */
   tx!: Tx;
-  lostTo: unknown;
+  abortCause: unknown;
   readonly #library: Library<Db, Tx>;
   readonly #parent: ScopeTransaction<Db, Tx> | undefined;
   #state: State = 'beginning';
@@ -61,7 +61,7 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
     return this.#state === 'committing';
   }
 
-  /** Whether it has been saved for good, and its connection is back. */
+  /** Whether it has committed and is no savepoint, so that its connection is back in the pool. */
   get isSaved(): boolean {
     return this.#state === 'committed' && !this.isSavepoint;
   }
@@ -104,9 +104,9 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
     const savepoint = this.#savepoint;
     if ((savepoint && savepoint.#isUndecided) || this.#turns?.hasWaiters) this.#refuse(stepStillRunning());
     if (savepoint !== undefined) await savepoint.#ended;
-    if (this.#state !== 'open') throw alreadyRolledBack(this.lostTo);
+    if (this.#state !== 'open') throw alreadyRolledBack(this.abortCause);
     this.#state = 'committing';
-    await this.#check().then(this.#callback!.resolve, this.#callback!.reject);
+    await this.#checkCommit().then(this.#callback!.resolve, this.#callback!.reject);
     const failure = await this.#ended;
     this.#state = failure === undefined ? 'committed' : 'rolled back';
     if (failure !== undefined) throw failure.error;
@@ -116,7 +116,7 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
   rollBack(cause?: unknown): void {
     if (!this.#isUndecided) return;
     this.#state = 'rolled back';
-    this.lostTo = cause;
+    this.abortCause = cause;
     const savepoint = this.#savepoint;
     if (savepoint === undefined) return this.#callback?.reject(ROLL_BACK);
     // Its last statements must not reach a connection that is back in the pool.
@@ -126,7 +126,7 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
 
   rollBackAll(cause: unknown): void {
     // A statement that nobody awaited may have ended it under a commit that is waiting for that statement.
-    if (this.isCommitting) this.lostTo = cause;
+    if (this.isCommitting) this.abortCause = cause;
     this.rollBack(cause);
     this.#parent?.rollBackAll(cause);
   }
@@ -155,10 +155,10 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
   }
 
   /** After a failed statement, PostgreSQL answers a commit with a rollback, and no error. */
-  async #check(): Promise<void> {
+  async #checkCommit(): Promise<void> {
     const library = this.#library;
     if (this.gate.isBusy) await this.gate.drained();
-    if (this.lostTo !== undefined) throw alreadyRolledBack(this.lostTo);
+    if (this.abortCause !== undefined) throw alreadyRolledBack(this.abortCause);
     // A savepoint that we made shares its parent's object, and to release it is itself a statement that would fail.
     if (this.#parent?.tx === this.tx) return;
     if (library.execute === undefined) return;
@@ -172,17 +172,17 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
   }
 
   #nest(savepoint: ScopeTransaction<Db, Tx>, use: Use<Tx>): Promise<unknown> {
-    this.#turns ??= new Turns({ after: LONGEST_TURN, error: () => turnNeverCame(LONGEST_TURN) });
+    this.#turns ??= new Turns({ after: STEP_TIMEOUT, error: () => turnTimedOut(STEP_TIMEOUT) });
     return this.#turns.run(async () => {
       if (this.isOpen) await this.#library.flush?.(this.tx);
       while (this.gate.isBusy) await this.gate.drained();
       if (!this.isOpen) throw stepTooLate();
       this.#savepoint = savepoint;
       // Its last statements must not land in this transaction, after the rollback to its savepoint.
-      const useWhole: Use<Tx> = (tx) => use(tx).finally(() => savepoint.gate.drained());
+      const useAndDrain: Use<Tx> = (tx) => use(tx).finally(() => savepoint.gate.drained());
       try {
-        const own = this.#library.nest?.(this.tx, useWhole);
-        await (own === undefined ? this.#nestBySql(useWhole) : this.#unlessStuck(savepoint, own));
+        const own = this.#library.nest?.(this.tx, useAndDrain);
+        await (own === undefined ? this.#nestBySql(useAndDrain) : this.#withTimeout(savepoint, own));
       } catch (error) {
         for (const writer of savepoint.#outerWriters ?? []) writer.rollBack(undoneWithStep());
         throw error;
@@ -192,17 +192,17 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
     });
   }
 
-  /** Knex has a savepoint wait for a nested transaction of the user's, which may be waiting for that step. */
-  #unlessStuck(savepoint: ScopeTransaction<Db, Tx>, nested: PromiseLike<unknown>): Promise<unknown> {
+  /** Knex makes no savepoint until the user's nested transaction ends, which may be waiting for this step. */
+  #withTimeout(savepoint: ScopeTransaction<Db, Tx>, nested: PromiseLike<unknown>): Promise<unknown> {
     let timer: ReturnType<typeof setTimeout>;
     return new Promise((resolve, reject) => {
       nested.then(resolve, reject);
       timer = setTimeout(() => {
         if (savepoint.#state !== 'beginning') return;
         // The savepoint may yet be made, and its rollback would then undo other work. So the commit must fail.
-        this.lostTo = savepointNeverCame(LONGEST_TURN);
-        reject(this.lostTo);
-      }, LONGEST_TURN);
+        this.abortCause = savepointTimedOut(STEP_TIMEOUT);
+        reject(this.abortCause);
+      }, STEP_TIMEOUT);
     }).finally(() => clearTimeout(timer));
   }
 

@@ -12,7 +12,8 @@ export interface GatedTransaction {
   readonly isOpen: boolean;
   readonly isCommitting: boolean;
   /** Why it is rolled back, if its scope has not asked for that. */
-  readonly lostTo: unknown;
+  readonly abortCause: unknown;
+  /** Records a write that the rollback of a running step would undo. */
   noteStatement(sql: string | undefined): void;
   /** The rollback of a step inside it, if one is under way. It would undo a statement that got ahead of it. */
   stepRollback(): Promise<unknown> | undefined;
@@ -33,7 +34,7 @@ export class StatementGate {
   /** Throws if the statement must not run. */
   admit(sql: string | undefined): void {
     const { transaction } = this;
-    if (!transaction.isOpen) throw transactionEnded(transaction.lostTo);
+    if (!transaction.isOpen) throw transactionEnded(transaction.abortCause);
     if (sql !== undefined && BEGINS_OR_ENDS.test(sql)) {
       const error = endedByHand();
       // Its caller may catch this, and take the work for rolled back.
@@ -64,13 +65,13 @@ export class StatementGate {
     return this.#running.size > 0;
   }
 
-  /** A library may take some turns to send a statement, and one of ours must not overtake it. */
+  /** Waits for the running statements. A library may send one late, and a commit must not overtake it. */
   async drained(): Promise<void> {
     while (this.isBusy) await Promise.allSettled(this.#running);
   }
 }
 
-/** As far as its text shows. */
+/** False only for a statement whose text shows that it is a read. */
 export function mayWrite(sql: string | undefined): boolean {
   return !sql || !/^[\s(]*(select|with|show)\b/i.test(sql) || /\b(insert|update|delete|merge)\b/i.test(sql);
 }

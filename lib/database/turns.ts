@@ -4,20 +4,20 @@ interface Waiter {
 }
 
 /** Gives up on those who wait, once one turn has lasted `after` milliseconds. */
-interface Patience {
+interface WaitLimit {
   readonly after: number;
   readonly error: () => Error;
 }
 
 /** Runs tasks one at a time, in the order that they came. */
 export class Turns {
-  readonly #patience: Patience | undefined;
+  readonly #limit: WaitLimit | undefined;
   readonly #waiting: Waiter[] = [];
   #isTaken = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(patience?: Patience) {
-    this.#patience = patience;
+  constructor(limit?: WaitLimit) {
+    this.#limit = limit;
   }
 
   get hasWaiters(): boolean {
@@ -48,11 +48,11 @@ export class Turns {
   }
 
   #startTimer(): void {
-    const patience = this.#patience;
-    if (patience === undefined) return;
+    const limit = this.#limit;
+    if (limit === undefined) return;
     this.#timer = setTimeout(() => {
-      for (const waiter of this.#waiting.splice(0)) waiter.reject(patience.error());
-    }, patience.after);
+      for (const waiter of this.#waiting.splice(0)) waiter.reject(limit.error());
+    }, limit.after);
   }
 }
 

@@ -1,5 +1,5 @@
 // From Node 24 on, such objects share their hidden classes again, and a hash table would only slow them.
-const HELPS = Number.parseInt(process.versions.v8) < 13;
+const IS_BEFORE_V8_13 = Number.parseInt(process.versions.v8) < 13;
 
 /**
  * Has V8 keep an object's properties in a hash table, by deleting an early one and putting it back.
@@ -9,7 +9,7 @@ const HELPS = Number.parseInt(process.versions.v8) < 13;
  * Adding a property of our own to delete would be one such addition, and gives up much of the gain.
  */
 export function makeRoom<T extends object>(target: T, property: keyof T): void {
-  if (!HELPS || !Object.hasOwn(target, property)) return;
+  if (!IS_BEFORE_V8_13 || !Object.hasOwn(target, property)) return;
   const value = target[property];
   if (Reflect.deleteProperty(target, property)) target[property] = value;
 }

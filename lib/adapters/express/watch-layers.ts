@@ -30,7 +30,7 @@ export function watchLayers(app: { _router?: Router; router?: Router } | undefin
   wrap(['handleError', 'handle_error'], watchingErrorHandler);
 }
 
-/** Reports a function that lacks its `handler`, just before it would run. */
+/** Reports a function that has a Dependency() marker and no `handler()` around it, before it would run. */
 function checkingWrapped(handleRequest: HandleRequest): HandleRequest {
   return function (req, res, next) {
     const exchange: ExpressExchange | undefined = findExchange(req);

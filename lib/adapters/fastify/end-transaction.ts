@@ -7,7 +7,7 @@ import type { FastifyExchange } from './run-handler.js';
 export function endTransactionThen(exchange: FastifyExchange, payload: unknown, done: () => void): void {
   if (!exchange.scope.transactionHost().hasTransactions) return done();
   if (exchange.failed) exchange.forgoCommit();
-  if (!exchange.owesCommit || !isWhole(payload)) return done();
+  if (!exchange.owesCommit || !isBuffered(payload)) return done();
   exchange.begin();
   void commit(exchange)
     .then((isStillTheAnswer) => isStillTheAnswer && done())
@@ -32,6 +32,6 @@ async function commit(exchange: FastifyExchange): Promise<boolean> {
   return true;
 }
 
-function isWhole(payload: unknown): boolean {
+function isBuffered(payload: unknown): boolean {
   return typeof payload !== 'object' || payload === null || payload instanceof Uint8Array;
 }

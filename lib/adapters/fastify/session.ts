@@ -15,7 +15,7 @@ export function noteSession(request: FastifyRequest): void {
   else watchAssignment(request, 'session' as keyof FastifyRequest, () => noteSession(request));
 }
 
-/** The plugin saves it again with the error response. */
+/** Restores the session's data, which @fastify/session then saves with the error response. */
 export function undoSession(request: FastifyRequest): void {
   restoreSession(request, (request as WithSession).session);
 }

@@ -1,4 +1,4 @@
-// Finds the handlers and hooks that lack their `handler`.
+// Finds the handlers and hooks that have a Dependency() marker, and are not wrapped in `handler()`.
 import type { FastifyInstance, RouteOptions } from 'fastify';
 import { Scope } from '../../index.js';
 

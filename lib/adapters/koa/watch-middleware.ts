@@ -39,7 +39,10 @@ export function countMiddleware(list: Middleware[]): number {
   return count;
 }
 
-/** For a `requestScope` inside a router, which may have made this request's chain before there were watchers. */
+/**
+ * Reports the matched routes' middleware that has a Dependency() marker and no `handler()`. A router with
+ * `requestScope` inside it may have made this request's chain before there were watchers.
+ */
 export function checkMatched(scope: Scope, { matched, method }: Context): void {
   if (!Array.isArray(matched)) return;
   for (const route of matched as (Route | undefined)[]) {
@@ -51,7 +54,7 @@ export function checkMatched(scope: Scope, { matched, method }: Context): void {
   }
 }
 
-/** For middleware that tells the scope of its errors by itself. */
+/** Marks middleware that tells the scope of its errors by itself, so that it gets no watcher. */
 export function selfWatching(watcher: Middleware, middleware = watcher): Middleware {
   watchers.set(watcher, middleware);
   return watcher;

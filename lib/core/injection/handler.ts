@@ -4,7 +4,7 @@ import { hiddenParameters } from '../errors/hazards.js';
 import type { Key } from '../keys/key.js';
 import { keyName } from '../keys/key-name.js';
 import { arityOf, type Callable, callableOf } from '../reflection/callable.js';
-import { forwardsArguments } from '../reflection/forwarding.js';
+import { passesArgumentsOn } from '../reflection/forwarding.js';
 import { declaredSignature, methodCallable } from '../reflection/methods.js';
 import { showsMarkers } from '../reflection/signature.js';
 import { acceptsWork, closedError } from '../scopes/work.js';
@@ -131,7 +131,7 @@ export class Handler {
     if (this.method !== undefined && declaredSignature(prototype ?? null, this.method)) return false;
     if (arity === Infinity) return true;
     if (showsMarkers(signature)) return false;
-    if (this.#read?.source !== source) this.#read = { source, forwards: forwardsArguments(source) };
+    if (this.#read?.source !== source) this.#read = { source, forwards: passesArgumentsOn(source) };
     return this.#read.forwards;
   }
 

@@ -52,7 +52,7 @@ export class CallNode extends StructuralNode {
 }
 
 /** A marker whose key could not be learnt, in words. `isCertain` tells that there is a marker at all. */
-export interface Unchecked {
+interface Unchecked {
   readonly text: string;
   readonly isCertain: boolean;
 }

@@ -3,7 +3,7 @@ import { parameterList } from './syntax.js';
 import { flatten, isGroup, type Item, splitAtCommas, Tokenizer } from './tokenize.js';
 
 /** Whether the function passes all of its arguments, as they came, to a function in a variable. */
-export function forwardsArguments(source: string): boolean {
+export function passesArgumentsOn(source: string): boolean {
   const names = splitAtCommas(parameterList(source)).filter((parameter) => parameter.length > 0);
   const items = new Tokenizer(source).rest();
   return callsWith(items.slice(items.findIndex((item) => isGroup(item, '(')) + 1), textOf(names));

@@ -3,7 +3,7 @@ import { calleeOf, headOf, KEY_FUNCTION, splitAtDefault } from './syntax.js';
 import { flatten, isGroup, type Item, splitAtCommas, Tokenizer } from './tokenize.js';
 
 /** Why a default that is, or may be, a marker cannot be evaluated ahead of a call. */
-export type Doubt = 'other-callee' | 'computed-key' | 'part-of-default' | 'computed-pattern' | 'rewritten';
+type Doubt = 'other-callee' | 'computed-key' | 'part-of-default' | 'computed-pattern' | 'rewritten';
 
 /** A default that is, or may be, a `Dependency()` marker. */
 export interface MarkerDefault {

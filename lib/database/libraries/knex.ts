@@ -1,7 +1,7 @@
 import type { Key } from '../../index.js';
 import { readOnlyOnSqlite } from '../errors.js';
 import type { Method } from '../guards.js';
-import { guardClient, type KnexClient, showsCommit } from '../knex-client.js';
+import { guardClient, type KnexClient, seesCommitResult } from '../knex-client.js';
 import type { Use } from '../library.js';
 import type { TransactionOptions } from '../options.js';
 import { providerOf, type TransactionProvider } from '../provider.js';
@@ -37,7 +37,7 @@ export function knexTransaction<Db extends { transaction: Method; raw: Method }>
     },
     nest: (tx, use) => tx.transaction(use),
     execute: (tx, sql) => tx.raw(sql),
-    canTrustCommit: (tx) => showsCommit(tx.client),
+    canTrustCommit: (tx) => seesCommitResult(tx.client),
     guard(tx, gate) {
       guardClient(tx.client, gate);
       return tx;

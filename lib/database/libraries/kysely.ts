@@ -79,7 +79,7 @@ function guard(tx: Kysely, gate: StatementGate): Kysely {
   return guarded;
 }
 
-/** And those that are derived from it, as by `withSchema`. */
+/** Guards an executor, and each one that is derived from it, as by `withSchema`. */
 function guardExecutor(executor: Executor, gate: StatementGate): Executor {
   const executeQuery = executor.executeQuery.bind(executor);
   executor.executeQuery = (query, ...rest) => gate.run(query.sql, () => executeQuery(query, ...rest));

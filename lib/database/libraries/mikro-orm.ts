@@ -1,7 +1,7 @@
 import type { Key } from '../../index.js';
 import { readOnlyOnSqlite } from '../errors.js';
 import type { Method } from '../guards.js';
-import { guardClient, type KnexClient, showsCommit } from '../knex-client.js';
+import { guardClient, type KnexClient, seesCommitResult } from '../knex-client.js';
 import type { Use } from '../library.js';
 import type { TransactionOptions } from '../options.js';
 import { providerOf, type TransactionProvider } from '../provider.js';
@@ -44,7 +44,7 @@ export function mikroOrmTransaction<Orm extends { em: { fork: Method } }>(
       return em.fork({ keepTransactionContext: true }).transactional(ifBegun(use));
     },
     execute: (em, sql) => em.execute!(sql),
-    canTrustCommit: (em) => em.execute === undefined || showsCommit(knexClientOf(em)),
+    canTrustCommit: (em) => em.execute === undefined || seesCommitResult(knexClientOf(em)),
     guard(em, gate) {
       const client = knexClientOf(em);
       if (client !== undefined) guardClient(client, gate);

@@ -79,7 +79,7 @@ function guard(tx: Prisma, gate: StatementGate): Prisma {
     (method, name, [first]) =>
       transaction.isOpen
         ? gated(method(), sqlOf(String(name), first), gate)
-        : Promise.reject(transactionEnded(transaction.lostTo)),
+        : Promise.reject(transactionEnded(transaction.abortCause)),
     1,
   );
 }

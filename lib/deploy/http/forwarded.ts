@@ -1,7 +1,10 @@
 import type { Request } from 'express';
 import { FORWARDED_HEADER } from '../remote/wire.js';
 
-/** Takes out what the `X-Forwarded-*` headers and their like say that no trusted proxy vouches for. True if the sender is not one, and had any. */
+/**
+ * Removes from the `X-Forwarded-*` headers, and their like, what no trusted proxy vouches for.
+ * True if the sender is not a trusted proxy, and sent any of them.
+ */
 export function dropUntrusted(request: Request): boolean {
   const { headers, socket } = request;
   const names = Object.keys(headers).filter((name) => FORWARDED_HEADER.test(name));
