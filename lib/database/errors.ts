@@ -47,6 +47,13 @@ export function alreadyRolledBack(cause: unknown): Error {
   });
 }
 
+export function cursorStillOpen(): Error {
+  return new Error(
+    'Nothing was saved: a cursor or a stream of rows was still open at the commit, and holds the connection. ' +
+      'Read it to its end or close it before the work ends.',
+  );
+}
+
 export function stepStillRunning(): Error {
   return new Error(
     'Nothing was saved: a step still had its savepoint open at the commit. ' +

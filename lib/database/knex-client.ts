@@ -1,4 +1,5 @@
 // What Knex shares with MikroORM, which is built on it.
+import type { Cursor } from './cursors.js';
 import { endedByHand, statementFailed } from './errors.js';
 import type { StatementGate } from './statement-gate.js';
 
@@ -9,6 +10,8 @@ export interface KnexClient {
   driverName?: string;
   /** A builder's statement is an object, and one of Knex's own is a string. */
   query(connection: unknown, statement: string | { sql: string }): Promise<Answer>;
+  stream(connection: unknown, statement: { sql: string }, rows: Cursor, options: unknown): Promise<unknown>;
+  on(event: 'query-error', listener: (error: unknown) => void): unknown;
 }
 
 /** Whether `guardClient` sees what the database answers to the commit. */
@@ -18,6 +21,11 @@ export function seesCommitResult(client: KnexClient | undefined): boolean {
 
 /** Sends the client's statements through `gate`, and fails a commit that was answered with a rollback. */
 export function guardClient(client: KnexClient, gate: StatementGate): void {
+  // Knex's own nested transactions have other clients, which pass their errors up.
+  client.on('query-error', (error) => gate.noteFailure(error));
+  const stream = client.stream.bind(client);
+  client.stream = (connection, statement, rows, options) =>
+    stream(connection, statement, gate.transaction.isOpen ? gate.track(rows) : rows, options);
   const query = client.query.bind(client);
   client.query = async (connection, statement) => {
     const send = (): Promise<Answer> => query(connection, statement);

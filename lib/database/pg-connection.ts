@@ -1,4 +1,5 @@
 // What the libraries that are built on `pg` share.
+import type { Cursor } from './cursors.js';
 import { statementFailed } from './errors.js';
 import type { StatementGate } from './statement-gate.js';
 
@@ -60,9 +61,10 @@ export async function withConnection(
 /** A `query` whose statements pass `gate`. A refusal comes in the way that its caller listens for. */
 export function guardQuery(client: PgQueries, gate: StatementGate): PgQueries['query'] {
   return (...args) => {
-    const isCursor = typeof (args[0] as { submit?: unknown } | undefined)?.submit === 'function';
-    if (isCursor) {
+    const cursor = args[0] as Cursor | undefined;
+    if (typeof cursor?.submit === 'function') {
       gate.admit(textOf(args));
+      gate.track(cursor);
       return client.query(...args);
     }
     const callback = typeof args.at(-1) === 'function' && (args.pop() as (...outcome: unknown[]) => void);

@@ -2,6 +2,7 @@ import {
   alreadyRolledBack,
   callbackNotAwaited,
   cannotRetry,
+  cursorStillOpen,
   noSavepoints,
   savepointTimedOut,
   statementFailed,
@@ -101,10 +102,14 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
 
   /** Resolves only if the database has taken the work. Either way the connection is back by then. */
   async commit(): Promise<void> {
-    const savepoint = this.#savepoint;
-    if ((savepoint && savepoint.#isUndecided) || this.#turns?.hasWaiters) this.#refuse(stepStillRunning());
-    if (savepoint !== undefined) await savepoint.#ended;
+    // Another step may take its turn while the last one ends.
+    for (let savepoint = this.#savepoint; ; savepoint = this.#savepoint) {
+      if ((savepoint && savepoint.#isUndecided) || this.#turns?.hasWaiters) this.#refuse(stepStillRunning());
+      if (savepoint === undefined) break;
+      await savepoint.#ended;
+    }
     if (this.#state !== 'open') throw alreadyRolledBack(this.abortCause);
+    if (this.gate.hasOpenCursor) this.#refuse(cursorStillOpen());
     this.#state = 'committing';
     await this.#checkCommit().then(this.#callback!.resolve, this.#callback!.reject);
     const failure = await this.#ended;
@@ -117,6 +122,7 @@ export class ScopeTransaction<Db, Tx extends object> implements GatedTransaction
     if (!this.#isUndecided) return;
     this.#state = 'rolled back';
     this.abortCause = cause;
+    this.gate.closeCursors();
     const savepoint = this.#savepoint;
     if (savepoint === undefined) return this.#callback?.reject(ROLL_BACK);
     // Its last statements must not reach a connection that is back in the pool.

@@ -1,3 +1,4 @@
+import { closeCursor, type Cursor, isOpenCursor } from './cursors.js';
 import { endedByHand, transactionEnded } from './errors.js';
 
 /** Not `rollback to savepoint`, nor a procedure's `begin … end`. */
@@ -26,6 +27,7 @@ export interface GatedTransaction {
 export class StatementGate {
   readonly transaction: GatedTransaction;
   readonly #running = new Set<Promise<unknown>>();
+  #cursors: readonly Cursor[] = [];
 
   constructor(transaction: GatedTransaction) {
     this.transaction = transaction;
@@ -54,11 +56,31 @@ export class StatementGate {
     try {
       return await running;
     } catch (error) {
-      if (isMysqlDeadlock(error)) this.transaction.rollBackAll(error);
+      this.noteFailure(error);
       throw error;
     } finally {
       this.#running.delete(running);
     }
+  }
+
+  noteFailure(error: unknown): void {
+    if (isMysqlDeadlock(error)) this.transaction.rollBackAll(error);
+  }
+
+  /** Remembers a cursor that has been admitted, to close it before a rollback. */
+  track<C extends Cursor>(cursor: C): C {
+    this.#cursors = [...this.#cursors, cursor].filter(isOpenCursor);
+    if (!this.transaction.isOpen) this.closeCursors();
+    return cursor;
+  }
+
+  get hasOpenCursor(): boolean {
+    return this.#cursors.some(isOpenCursor);
+  }
+
+  closeCursors(): void {
+    this.#cursors.filter(isOpenCursor).forEach(closeCursor);
+    this.#cursors = [];
   }
 
   get isBusy(): boolean {

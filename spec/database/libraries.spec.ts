@@ -7,7 +7,7 @@ import knex from 'knex';
 import { Kysely, PostgresDialect } from 'kysely';
 import pg from 'pg';
 import postgres from 'postgres';
-import { DependencyConfigurator, injected, Scope, token } from 'scopewire';
+import { DependencyConfigurator, injected, Scope } from 'scopewire';
 import {
   drizzleTransaction,
   knexTransaction,
@@ -17,28 +17,18 @@ import {
   prismaTransaction,
   sequelizeTransaction,
   transaction,
+  typeormTransaction,
 } from 'scopewire/database';
 import { Sequelize } from 'sequelize';
+import { DataSource, EntitySchema } from 'typeorm';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { gate } from '../support/core.js';
 import { PrismaClient } from './prisma/generated/client.js';
 import { containerOn, failure, useItems } from './support/application.js';
 import { items, libraries, MikroItem } from './support/libraries.js';
+import { Db, runnerOn, Tx } from './support/runner.js';
 
 const { url, saved, query } = useItems();
-const Db = token<never>('Db');
-// oxlint-disable-next-line typescript/no-explicit-any -- it is another library's in each spec
-const Tx = token<any>('Tx');
-
-/** Gives a function that runs work in a scope of its own. */
-function runnerOn<T>(db: T, provider: object, close: (db: T) => unknown) {
-  const di = new DependencyConfigurator({ strict: true })
-    .addSingleton(Db, { useValue: db as never, dispose: () => close(db) })
-    .addScoped(Tx, provider);
-  onTestFinished(() => di.close());
-  return (work: (tx, scope: Scope) => unknown) =>
-    di.run(injected([Tx, Scope], async (tx, scope) => [await work(tx, scope)]));
-}
 
 const newPool = () => new pg.Pool({ connectionString: url, max: 1 });
 const newPrisma = () => new PrismaClient({ adapter: new PrismaPg({ connectionString: url }) });
@@ -227,6 +217,59 @@ it("a transaction ends at MySQL's deadlock error, after which each statement wou
   });
   await expect(work).rejects.toThrow('has ended early');
   expect(await saved()).toEqual([]);
+});
+
+it("a transaction ends at MySQL's deadlock error in a nested transaction of Knex's own", async () => {
+  const db = knex({ client: 'pg', connection: url });
+  const work = runnerOn(db, knexTransaction(Db), () => db.destroy())(async (tx) => {
+    await tx('items').insert({ name: 'a' });
+    const nested = tx.transaction(async (inner) => {
+      const connection = await inner.client.acquireConnection();
+      const deadlock = Object.assign(new Error('Deadlock'), { errno: 1213 });
+      vi.spyOn(connection, 'query').mockImplementationOnce((_, done: Function) => done(deadlock));
+      await inner('items').insert({ name: 'b' });
+    });
+    await nested.catch(() => {});
+  });
+  await expect(work).rejects.toMatchObject({ cause: { errno: 1213 } });
+  expect(await saved()).toEqual([]);
+});
+
+it('a step that takes its turn while the commit waits for the last one fails that commit', async () => {
+  const pool = newPool();
+  let client!: pg.PoolClient;
+  pool.once('connect', (connected) => (client = connected));
+  const work = runnerOn(pool, pgTransaction(Db), () => pool.end())(async (_, scope) => {
+    const [first, second] = [scope.scope(), scope.scope()];
+    await first.resolve(Tx);
+    const [sent, answer] = [gate(), gate()];
+    const send = client.query.bind(client);
+    vi.spyOn(client, 'query').mockImplementationOnce(
+      (text) => (sent.open(), answer.passed.then(() => send(text))),
+    );
+    const releasing = first.commit();
+    await sent.passed;
+    const committing = scope.commit();
+    const late = second.resolve(Tx).then((tx) => tx.query("insert into items (name) values ('late')"));
+    await sleep(5);
+    answer.open();
+    await Promise.allSettled([releasing, committing, late]);
+    await committing;
+  });
+  await expect(work).rejects.toThrow('a step still had its savepoint open');
+  expect(await saved()).toEqual([]);
+});
+
+it("TypeORM's subscribers get the data of a save", async () => {
+  const columns = { name: { type: String, primary: true } };
+  const Item = new EntitySchema<{ name: string }>({ name: 'Item', tableName: 'items', columns });
+  const source = await new DataSource({ type: 'postgres', url, entities: [Item] }).initialize();
+  const seen: unknown[] = [];
+  source.subscribers.push({ beforeInsert: ({ queryRunner }) => void seen.push(queryRunner.data) });
+  await runnerOn(source, typeormTransaction(Db), () => source.destroy())((manager) =>
+    manager.save(Item, { name: 'a' }, { data: { by: 'Ada' } }),
+  );
+  expect(seen).toEqual([{ by: 'Ada' }]);
 });
 
 it("Prisma's queries stay lazy, run once, and nest in a transaction of its own", async () => {

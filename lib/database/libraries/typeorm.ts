@@ -1,4 +1,5 @@
 import type { Key } from '../../index.js';
+import type { Cursor } from '../cursors.js';
 import type { Method } from '../guards.js';
 import { readOnlyIf, type Use } from '../library.js';
 import type { TransactionOptions } from '../options.js';
@@ -26,8 +27,9 @@ interface EntityManager {
 
 interface QueryRunner {
   databaseConnection?: unknown;
+  data: unknown;
   query(sql: string, ...rest: unknown[]): Promise<unknown>;
-  stream(sql: string, ...rest: unknown[]): Promise<unknown>;
+  stream(sql: string, ...rest: unknown[]): Promise<Cursor>;
 }
 
 /**
@@ -55,9 +57,13 @@ export function typeormTransaction<Db extends { manager: unknown; createQueryRun
     canTrustCommit: ({ queryRunner }) => isHealthy(queryRunner.databaseConnection),
     guard(manager, gate) {
       const { queryRunner } = manager;
-      const guarded: QueryRunner = Object.create(queryRunner);
-      for (const name of ['query', 'stream'] as const)
-        guarded[name] = (sql, ...rest) => gate.run(sql, () => queryRunner[name](sql, ...rest));
+      const guarded: QueryRunner = Object.create(queryRunner, {
+        // `save` sets it on this runner, and subscribers read it from the original.
+        data: { get: () => queryRunner.data, set: (data: unknown) => (queryRunner.data = data) },
+      });
+      guarded.query = (sql, ...rest) => gate.run(sql, () => queryRunner.query(sql, ...rest));
+      guarded.stream = (sql, ...rest) =>
+        gate.run(sql, async () => gate.track(await queryRunner.stream(sql, ...rest)));
       return (manager.dataSource ?? manager.connection).createEntityManager(guarded);
     },
   });
