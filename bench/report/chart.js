@@ -1,4 +1,4 @@
-import { summarise } from '../support/statistics.js';
+import { fastest } from '../support/statistics.js';
 import { formatNumber } from '../support/table.js';
 
 const [WIDTH, LEFT, LONGEST, TOP, ROW] = [760, 240, 400, 80, 30];
@@ -18,25 +18,23 @@ const style = `
     .soft { font-size: 13px; fill: var(--soft) }
     .paper { fill: var(--paper); stroke: var(--edge) }
     g rect { fill: var(--bar) }
-    g path { stroke: var(--ink) }
     .own rect { fill: var(--own) }
     .own text { font-weight: 600 }`;
 
 /** Bars of requests per second, from a Map of contender to samples in nanoseconds. */
 export function chart(samples) {
   const bars = [...samples]
-    .map(([name, times]) => ({ name, ...summarise(times.map((time) => 1e9 / time)) }))
-    .toSorted((a, b) => b.median - a.median);
-  const scale = LONGEST / Math.max(...bars.map((bar) => bar.high));
+    .map(([name, times]) => ({ name, rate: 1e9 / fastest(times) }))
+    .toSorted((a, b) => b.rate - a.rate);
+  const scale = LONGEST / bars[0].rate;
   const length = (rate) => Math.round(rate * scale * 10) / 10;
   const height = TOP + bars.length * ROW + 14;
   const rows = bars.map(
-    ({ name, median, low, high }, index) => `
+    ({ name, rate }, index) => `
   <g transform="translate(${LEFT} ${TOP + index * ROW})"${name.startsWith('scopewire') ? ' class="own"' : ''}>
     <text x="-10" y="15" text-anchor="end">${labels[name] ?? name}</text>
-    <rect width="${length(median)}" height="20" rx="2" />
-    <path d="M${length(low)} 10H${length(high)}" />
-    <text x="${length(high)}" dx="8" y="15">${formatNumber(Number(median.toPrecision(3)))}</text>
+    <rect width="${length(rate)}" height="20" rx="2" />
+    <text x="${length(rate)}" dx="8" y="15">${formatNumber(Number(rate.toPrecision(3)))}</text>
   </g>`,
   );
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img">
@@ -45,7 +43,7 @@ export function chart(samples) {
   </style>
   <rect class="paper" x="0.5" y="0.5" width="${WIDTH - 1}" height="${height - 1}" rx="8" />
   <text class="title" x="24" y="34">Requests per second, each with a transaction</text>
-  <text class="soft" x="24" y="56">Open, build, call, commit, close. Longer is better. Bars are medians; lines span the rounds.</text>${rows.join('')}
+  <text class="soft" x="24" y="56">Open, build, call, commit, close. Longer is better. Each bar is the fastest of its rounds.</text>${rows.join('')}
 </svg>
 `;
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { peers } from '../contenders/index.js';
-import { ratio, summarise } from '../support/statistics.js';
+import { fastest, ratioOfFastest, summarise } from '../support/statistics.js';
 import { describeMachine, formatNumber, formatSummary, formatTable } from '../support/table.js';
 
 // A result is a benchmark with two Maps by cell name: its `samples`, and the `ways` that were chosen.
@@ -9,22 +9,22 @@ import { describeMachine, formatNumber, formatSummary, formatTable } from '../su
 export function scenarioTable({ name, unit, samples, ways }) {
   const [[baselineName, baseline]] = samples;
   return formatTable([
-    [name, 'Time', `Against ${baselineName}`, 'Registered as'],
+    [name, 'Median (range)', `Fastest against ${baselineName}`, 'Registered as'],
     ...[...samples].map(([cell, values]) => [
       cell,
       formatSummary(summarise(values), ` ${unit}`),
-      formatSummary(ratio(values, baseline), 'x'),
+      `${formatNumber(ratioOfFastest(values, baseline))}x`,
       ways.get(cell) ?? '',
     ]),
   ]);
 }
 
-/** Medians only: a row for each contender, with its time in each scenario as a multiple of the first one's. */
+/** Fastest rounds only: a row for each contender, with its time in each scenario as a multiple of the first one's. */
 export function summaryTable(results) {
   const [baseline, ...others] = new Set(results.flatMap(({ samples }) => [...samples.keys()]));
-  const time = ({ samples, unit }) => `${formatNumber(summarise(samples.get(baseline)).median)} ${unit}`;
+  const time = ({ samples, unit }) => `${formatNumber(fastest(samples.get(baseline)))} ${unit}`;
   const multiple = ({ samples }, name) =>
-    samples.has(name) ? `${formatNumber(ratio(samples.get(name), samples.get(baseline)).median)}x` : '';
+    samples.has(name) ? `${formatNumber(ratioOfFastest(samples.get(name), samples.get(baseline)))}x` : '';
   return formatTable([
     ['', ...results.map(({ name }) => name)],
     [baseline, ...results.map(time)],

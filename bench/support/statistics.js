@@ -18,3 +18,8 @@ export function summarise(samples) {
 export function ratio(samples, baseline) {
   return summarise(samples.map((sample, round) => sample / baseline[round]));
 }
+
+export const fastest = (samples) => Math.min(...samples);
+
+/** For cells that are timed seconds apart. A shared machine may halve its speed in between, and noise only adds time. */
+export const ratioOfFastest = (samples, baseline) => fastest(samples) / fastest(baseline);
