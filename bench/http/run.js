@@ -1,18 +1,18 @@
-// npm run bench:http -- [--node path] [--rounds 21] [--requests 4000] [--framework koa] [--route read]
+// npm run bench:http -- [--node path] [--rounds 100] [--requests 1000] [--framework koa] [--route read]
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
 import { startChild } from '../support/child.js';
 import { load } from '../support/load.js';
 import { interleave } from '../support/rounds.js';
-import { ratio, summarise } from '../support/statistics.js';
+import { ratioWithInterval, summarise } from '../support/statistics.js';
 import { describeMachine, formatNumber, formatTable } from '../support/table.js';
 
 const { values } = parseArgs({
   options: {
     node: { type: 'string', default: process.execPath },
-    rounds: { type: 'string', default: '21' },
-    requests: { type: 'string', default: '4000' },
+    rounds: { type: 'string', default: '100' },
+    requests: { type: 'string', default: '1000' },
     framework: { type: 'string', multiple: true, default: ['express', 'koa'] },
     route: { type: 'string', multiple: true, default: ['read', 'write'] },
   },
@@ -86,7 +86,7 @@ for (const framework of values.framework) {
     const samples = await compare(framework, route);
     const byHand = samples.get('by hand');
     const share = (wiring) => {
-      const { median, low, high } = ratio(byHand, samples.get(wiring));
+      const { median, low, high } = ratioWithInterval(byHand, samples.get(wiring));
       const [middle, from, to] = [median, low, high].map((part) => Math.round(part * 100));
       return `${middle}% (${from}–${to})`;
     };

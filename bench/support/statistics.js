@@ -23,3 +23,10 @@ export const fastest = (samples) => Math.min(...samples);
 
 /** For cells that are timed seconds apart. A shared machine may halve its speed in between, and noise only adds time. */
 export const ratioOfFastest = (samples, baseline) => fastest(samples) / fastest(baseline);
+
+/** The median of the rounds' ratios, with its 95% confidence interval as the spread. */
+export function ratioWithInterval(samples, baseline) {
+  const ratios = samples.map((sample, round) => sample / baseline[round]);
+  const reach = Math.min(0.5, 0.98 / Math.sqrt(ratios.length));
+  return { median: median(ratios), low: quantile(ratios, 0.5 - reach), high: quantile(ratios, 0.5 + reach) };
+}
