@@ -37,7 +37,7 @@ describe.each([
   {
     name: 'pg-cursor',
     connect: onPg,
-    async open(tx) {
+    open: async (tx) => {
       const cursor = tx.query(new Cursor(ROWS));
       await cursor.read(1);
       return { finish: () => cursor.read(10_000), close: () => cursor.close() };

@@ -59,7 +59,12 @@ export function typeormTransaction<Db extends { manager: unknown; createQueryRun
       const { queryRunner } = manager;
       const guarded: QueryRunner = Object.create(queryRunner, {
         // `save` sets it on this runner, and subscribers read it from the original.
-        data: { get: () => queryRunner.data, set: (data: unknown) => (queryRunner.data = data) },
+        data: {
+          get: () => queryRunner.data,
+          set(data: unknown) {
+            queryRunner.data = data;
+          },
+        },
       });
       guarded.query = (sql, ...rest) => gate.run(sql, () => queryRunner.query(sql, ...rest));
       guarded.stream = (sql, ...rest) =>
