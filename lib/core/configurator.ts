@@ -199,7 +199,7 @@ export class DependencyConfigurator {
    * @example
    * di.addScopeValue(Tenant);
    */
-  addScopeValue(key: Key, options?: DuplicateOptions): this {
+  addScopeValue(key: Key, options?: DuplicateOptions & Pick<ProviderOptions, 'allow'>): this {
     this.#container.registry.add(
       toForwarder(this.#container.settings, this.#whileOpen('register', key), undefined, options),
     );

@@ -131,7 +131,7 @@ export class Scope {
    * scope.provide(Tenant, tenant);
    */
   provide<K extends Key>(key: K, value: Accepted<K>): this {
-    provideValue(whileOpen(this.#state, 'provide a value'), key, value);
+    provideValue(whileOpen(this.#state, 'provide a value'), key, value, false);
     return this;
   }
 
@@ -281,6 +281,11 @@ export class Scope {
   /** @internal For `scopewire/database` and the adapters. */
   transactionHost(): TransactionHost {
     return new TransactionHost(this.#state);
+  }
+
+  /** @internal For adapters: provides a framework's own object, which may have a `then`, as Fastify's reply does. */
+  provideAsItIs(key: Key, value: unknown): void {
+    provideValue(whileOpen(this.#state, 'provide a value'), key, value, true);
   }
 
   /** @internal For adapters: names who hears of a failed callback, of this scope or of one inside it. */

@@ -92,7 +92,7 @@ export class ScopeOpener<Args extends unknown[]> {
 
     const framework = this.#framework;
     const scope = this.#placement.open(parent);
-    for (let i = 0; i < args.length; i++) scope.provide(framework.keys[i]!, args[i]);
+    for (let i = 0; i < args.length; i++) scope.provideAsItIs(framework.keys[i]!, args[i]);
     const label = (): string => withoutQuery(framework.describe(args));
     const exchange = new Exchange(scope, args, this.#options, this.#di.ambient, label);
     (args[0] as Carrier<Args>)[EXCHANGE] = exchange;

@@ -72,6 +72,28 @@ export function unawaitedThenable(name: string, maker: string): Problem {
   };
 }
 
+export function providedThenable(name: string): Problem {
+  return {
+    code: 'UNAWAITED_THENABLE',
+    summary:
+      `The value provided for ${name} is a promise, or a query that has not run. provide() awaits nothing, so ` +
+      'whoever is given it gets it in place of its result, and a check such as `if (!user)` lets it pass.',
+    hint: `Await it first. If the object itself is meant, declare addScopeValue(${name}, { allow: ['UNAWAITED_THENABLE'] }).`,
+  };
+}
+
+export function unreadStream(call: string): Problem {
+  return {
+    code: 'UNREAD_STREAM',
+    summary:
+      `${call} returned a stream or a cursor, and its scope commits and cleans up before that is read. ` +
+      "If it reads from what the scope holds, such as a connection, that may be another request's by then.",
+    hint:
+      'Make the function an `async function*` that does `yield* stream`, which keeps its scope open until the end. ' +
+      'If the stream needs nothing of the scope, return it inside an object: { stream }.',
+  };
+}
+
 export function autoRegistered(name: string, kind: 'built in' | 'abstract'): Problem {
   const outcome = kind === 'abstract' ? 'one that lacks its abstract members' : 'a new, empty one';
   return {

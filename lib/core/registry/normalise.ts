@@ -7,7 +7,7 @@ import { TypeReference } from '../keys/type-reference.js';
 import { hasClassSyntax, prototypeOf } from '../reflection/classes.js';
 import { isByPosition, toPositions } from '../reflection/positions.js';
 import { checkOptions, checkRegistrable, misregistered, unknownOption } from './check-options.js';
-import type { DuplicateOptions, InjectList, ProviderOptions } from './options.js';
+import type { InjectList, ProviderOptions } from './options.js';
 import type { Lifetime, Provider, ProviderKind } from './provider.js';
 import { selectorRecipe } from './selector.js';
 import type { Settings } from './settings.js';
@@ -73,11 +73,11 @@ export function toForwarder(
   by: Settings,
   key: Key,
   target: Key | undefined,
-  options: DuplicateOptions & { multi?: boolean } = {},
+  options: Pick<RawOptions, 'override' | 'ifAbsent' | 'multi' | 'allow'> = {},
 ): Provider {
   checkRegistrable(key);
   checkOptions(key, options);
-  const known = target === undefined ? ['override', 'ifAbsent'] : ['override', 'ifAbsent', 'multi'];
+  const known = ['override', 'ifAbsent', target === undefined ? 'allow' : 'multi'];
   for (const name in options) if (!known.includes(name)) throw unknownOption(key, name, known);
   return target === undefined
     ? shape(by, 'scoped', dereference(key), options, 'scope-value', undefined)

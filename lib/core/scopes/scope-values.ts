@@ -1,4 +1,5 @@
 import { asError, Failure } from '../errors/failure.js';
+import { providedThenable } from '../errors/hazards.js';
 import { valueNotProvided } from '../errors/run-problems.js';
 import { invalidArgument, notAScopeValue, providedToRoot, providedTwice } from '../errors/usage.js';
 import type { Key } from '../keys/key.js';
@@ -6,16 +7,23 @@ import { keyName } from '../keys/key-name.js';
 import type { ScopeValueNode } from '../planning/node.js';
 import { parseWithSchema } from '../planning/schema.js';
 import { requireKey } from '../registry/check-options.js';
+import { isThenable } from './promises.js';
 import type { ScopeState } from './scope-state.js';
 
-export function provideValue(state: ScopeState, key: Key, value: unknown): void {
+export function provideValue(state: ScopeState, key: Key, value: unknown, allowsThenable: boolean): void {
   const { container } = state;
   const last = container.lastProvided;
   const node = last !== undefined && last.key === key ? last : (container.lastProvided = lookUp(state, key));
   if (node === undefined) return;
   if (state.parent === undefined) throw providedToRoot(keyName(key));
   if (state.findCell(node.slot) !== undefined) throw providedTwice(keyName(key));
+  if (!allowsThenable && isThenable(value)) reportThenable(state, node);
   state.addCell(node.slot, node.hasSchema ? parse(key, value) : value);
+}
+
+function reportThenable({ container }: ScopeState, node: ScopeValueNode): void {
+  if (node.slot.provider.allow?.includes('UNAWAITED_THENABLE')) return;
+  container.warnings.report(providedThenable(node.name), [node], `provide(${node.name})`);
 }
 
 /** `undefined` if the scope value has been overridden, as in a test. The override then wins. */

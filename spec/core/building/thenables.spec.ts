@@ -1,7 +1,7 @@
 // A query builder has a `then`, and runs only when that is called. Injected as it is, it passes for its own result.
 import { Dependency, type DependencyConfigurator, lazy, optional } from 'scopewire';
 import { describe, expect, test, vi } from 'vitest';
-import { coldAndHot, errorOf, withWarnings } from '../../support/core.js';
+import { coldAndHot, errorOf, thrownBy, withWarnings } from '../../support/core.js';
 
 /* oxlint-disable unicorn/no-thenable */
 class Query {
@@ -158,3 +158,37 @@ test('a thenable that is plainly meant needs no allow', async () => {
       expect(di.scope().resolveSync<unknown>(key)).toBeInstanceOf(Query);
   });
 });
+
+describe.each([...queries, ['a promise', () => Promise.resolve()] as const])(
+  '%s given to provide',
+  (_, make) => {
+    const hazard = {
+      code: 'UNAWAITED_THENABLE',
+      path: ['User'],
+      message: expect.stringContaining('Await it'),
+    };
+
+    test('is warned of once, and still injected', async () => {
+      const { di, warnings } = withWarnings();
+      di.addScopeValue('User');
+      await coldAndHot(() => {
+        const value = make();
+        expect(di.scope().provide('User', value).resolveSync('User') === value).toBe(true);
+      });
+      expect(warnings).toEqual([hazard]);
+    });
+
+    test('is refused under strict, and leaves room for its result', () => {
+      const scope = withWarnings({ strict: true }).di.addScopeValue('User').scope();
+      expect(thrownBy(() => scope.provide('User', make()))).toMatchObject(hazard);
+      expect(scope.provide('User', { id: 1 }).resolveSync('User')).toEqual({ id: 1 });
+    });
+
+    test('passes where it is allowed', () => {
+      const { di } = withWarnings({ strict: true });
+      const value = make();
+      di.addScopeValue('User', { allow: ['UNAWAITED_THENABLE'] });
+      expect(di.scope().provide('User', value).resolveSync('User') === value).toBe(true);
+    });
+  },
+);

@@ -4,7 +4,7 @@ import { runInNewContext } from 'node:vm';
 import { transformSync } from 'esbuild';
 import { Dependency, DependencyConfigurator, injected } from 'scopewire';
 import { describe, expect, test } from 'vitest';
-import { coldAndHot, errorOf, isPending, turn } from '../../support/core.js';
+import { coldAndHot, errorOf, isPending, turn, withWarnings } from '../../support/core.js';
 
 const failure = new Error('no');
 
@@ -180,4 +180,83 @@ test('one that is compiled for ES2017 keeps its scope too', async () => {
   const { di, log } = configured();
   await drain(await di.run(runInNewContext(`${code}; read`, { Dependency }) as () => AsyncGenerator));
   expect(log).toEqual(['read', 'commit', 'release']);
+});
+
+describe.each<[string, () => AsyncIterable<number>]>([
+  ["Node's stream", () => Readable.from([1, 2])],
+  ["the web's stream", () => Readable.toWeb(Readable.from([1, 2]))],
+  [
+    'a cursor',
+    () => ({
+      async *[Symbol.asyncIterator]() {
+        yield* [1, 2];
+      },
+    }),
+  ],
+])('%s as a result', (_, open) => {
+  const read = (_tx = Dependency('tx')) => open();
+  const all = (stream: AsyncIterable<number>) => Readable.from(stream).toArray();
+
+  test('is warned of once, and handed on', async () => {
+    const { di, warnings } = withWarnings();
+    di.addScoped('tx', { useFactory: () => ({ dispose() {} }) });
+    await coldAndHot(async () => expect(await all(await di.run(read))).toEqual([1, 2]));
+    expect(warnings).toMatchObject([{ code: 'UNREAD_STREAM', path: ['run(read)'] }]);
+  });
+
+  test('is refused under strict, and its scope rolled back', async () => {
+    const { di, log } = configured();
+    expect((await errorOf(di.run(read))).code).toBe('UNREAD_STREAM');
+    expect(log).toEqual([expect.stringMatching(/^rollback/), 'release']);
+  });
+
+  test("is refused from a call of the root's too", async () => {
+    const { di } = configured();
+    expect((await errorOf(di.resolveSync(read)())).code).toBe('UNREAD_STREAM');
+  });
+
+  test('passes in each way that the message gives', async () => {
+    const { di, log } = configured();
+    const { stream } = await di.run((_tx = Dependency('tx')) => ({ stream: open() }));
+    const generator = await di.run(async function* (_tx = Dependency('tx')) {
+      yield* open();
+    });
+    expect(log).toEqual(['commit', 'release']);
+    expect([await all(stream), await all(generator)]).toEqual([
+      [1, 2],
+      [1, 2],
+    ]);
+    expect(log).toEqual(['commit', 'release', 'commit', 'release']);
+  });
+
+  test('passes if its scope has nothing to clean up, or stays open', async () => {
+    const { di } = configured();
+    expect(await all(await di.run(open))).toEqual([1, 2]);
+    expect(await all(await di.scope().resolveSync(read)())).toEqual([1, 2]);
+  });
+});
+
+test('a stream that has been read to its end passes', async () => {
+  const { di, log } = configured();
+  await di.run(async (_tx = Dependency('tx')) => {
+    const stream = Readable.from([1]);
+    await stream.toArray();
+    return stream;
+  });
+  expect(log).toEqual(['commit', 'release']);
+});
+
+test.each([
+  [
+    'throws on a name that it lacks',
+    (name) => {
+      throw new Error(`No setting ${String(name)}`);
+    },
+  ],
+  ['makes up a method for any name', () => () => {}],
+])('a result that is a proxy which %s is handed on', async (_, member) => {
+  const { di, log } = configured();
+  const proxy = new Proxy({}, { get: (_target, name) => (name === 'then' ? undefined : member(name)) });
+  expect((await di.run((_tx = Dependency('tx')) => proxy)) === proxy).toBe(true);
+  expect(log).toEqual(['commit', 'release']);
 });
