@@ -74,4 +74,6 @@ const checks = {
 
 const results: Record<string, unknown> = {};
 for (const [name, check] of Object.entries(checks)) results[name] = await check().catch(String);
-process.stdout.write(JSON.stringify(results), () => process.exit());
+console.log(JSON.stringify(results));
+// Only for a failed check's open server: Node 24 can deadlock in an exit that meets a background compile.
+setTimeout(() => process.exit(), 5000).unref();
