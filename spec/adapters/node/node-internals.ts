@@ -75,5 +75,5 @@ const checks = {
 const results: Record<string, unknown> = {};
 for (const [name, check] of Object.entries(checks)) results[name] = await check().catch(String);
 console.log(JSON.stringify(results));
-// Only for a failed check's open server: Node 24 can deadlock in an exit that meets a background compile.
+// Node 24 can deadlock in `process.exit()`, so that is called only if a failed check has left a server open.
 setTimeout(() => process.exit(), 5000).unref();
