@@ -153,8 +153,9 @@ describe.for(['inversify6', 'inversify7', 'inversify8'])('%s', (version) => {
   test.skipIf(version === 'inversify6')(
     'a scope that the registration contradicts is a hazard',
     async (context) => {
+      const { injectable } = await load(version, context);
       const type = service();
-      (await load(version, context)).injectable('Singleton')(type);
+      injectable('Singleton')(type);
       expect(await refusalOf(type)).toContain("@injectable('Singleton'), but its lifetime here is transient");
       await configured().addSingleton(type).validate();
     },
@@ -194,9 +195,10 @@ describe.for(['inversify6', 'inversify7', 'inversify8'])('%s', (version) => {
     ['postConstruct', { init: 'hook' }, "init: 'hook'"],
     ['preDestroy', { dispose: () => {} }, 'instance.hook()'],
   ] as const)('@%s warns, until the registration has its like', async ([name, options, fix], context) => {
+    const library = await load(version, context);
     const type = service();
     type.prototype.hook = () => {};
-    (await load(version, context))[name]()(type.prototype, 'hook', {});
+    library[name]()(type.prototype, 'hook', {});
     const warnings: Warning[] = [];
     const di = configured({ strict: false, onWarning: (warning) => warnings.push(warning) });
     await argumentsOf(class Heir extends type {}, di);
@@ -257,8 +259,9 @@ describe.for(['nest10', 'nest11', 'nest12'])('%s', (version) => {
   });
 
   test("an init that names one of a controller's two hooks is a hazard", async (context) => {
+    const { Controller } = await load(version, context);
     const type = service();
-    (await load(version, context)).Controller()(type);
+    Controller()(type);
     Object.assign(type.prototype, { onModuleInit() {}, onApplicationBootstrap() {} });
     const di = configured().addSingleton(type, { init: 'onModuleInit' });
     expect((await errorOf(di.resolve(type))).message).toContain('await instance.onApplicationBootstrap();');
